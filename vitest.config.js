@@ -1,0 +1,17 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const local = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+// test/external needs other runtimes and tools, so only `npm run test:all` (`--mode all`) includes it.
+export default defineConfig(({ mode }) => ({
+  resolve: {
+    alias: { "#platform": local("js/platform/node"), "#kernel-base64": local("build/kernel-base64.js") },
+  },
+  test: {
+    include: ["test/**/*.test.ts"],
+    exclude: ["**/node_modules/**", ...(mode === "all" ? [] : ["test/external/**"])],
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+  },
+}));
