@@ -1,0 +1,28 @@
+import kernelBase64 from "#kernel-base64";
+import { compile } from "../compile.js";
+import type { Platform } from "../platform.js";
+import { nodeText } from "./text.js";
+
+let markAsUntransferable: ((buffer: object) => void) | null | undefined;
+
+function pin(buffer: ArrayBufferLike): boolean {
+  try {
+    // Loaded on demand, since importing it would slow every start.
+    if (markAsUntransferable === undefined) {
+      markAsUntransferable = process.getBuiltinModule("node:worker_threads").markAsUntransferable;
+    }
+    markAsUntransferable?.(buffer);
+  } catch {
+    markAsUntransferable = null;
+  }
+  return typeof markAsUntransferable === "function";
+}
+
+/** Node, Deno and Bun. */
+export const platform: Platform = {
+  name: "node",
+  kernelModule: () => new WebAssembly.Module(nodeText.fromBase64(kernelBase64) as BufferSource),
+  compile,
+  pin,
+  text: nodeText,
+};
