@@ -1,0 +1,75 @@
+import { platform } from "#platform/core";
+import { Fault } from "../model/fault.js";
+
+/** Below this many characters, a loop in JS beats the fixed cost of the platform's call. */
+const SHORT_TEXT = 40;
+
+/** A growable buffer of bytes. */
+export class ByteWriter {
+  position = 0;
+  /** @internal */ buffer: Uint8Array;
+  /** @internal */ view: DataView;
+  /** @internal Bytes before here need not survive growth. */ keptFrom = 0;
+
+  /** @internal */
+  constructor(capacity = 64) {
+    this.buffer = new Uint8Array(capacity);
+    this.view = new DataView(this.buffer.buffer);
+  }
+
+  /** @internal */
+  replaceBuffer(capacity: number): void {
+    this.buffer = new Uint8Array(capacity);
+    this.view = new DataView(this.buffer.buffer);
+  }
+
+  /** @internal Makes room for `size` bytes, and returns where they go. */
+  reserve(size: number): number {
+    if (this.position + size > this.buffer.length) this.grow(size);
+    return this.position;
+  }
+
+  /** @internal As `reserve`, and moves past them. */
+  advance(size: number): number {
+    const at = this.reserve(size);
+    this.position = at + size;
+    return at;
+  }
+
+  protected grow(size: number): void {
+    const kept = this.buffer.subarray(this.keptFrom, this.position);
+    this.replaceBuffer(Math.max(this.position + size, this.buffer.length * 2));
+    this.buffer.set(kept, this.keptFrom);
+  }
+
+  byte(value: number): void {
+    const at = this.advance(1);
+    this.buffer[at] = value;
+  }
+
+  raw(bytes: Uint8Array): void {
+    const at = this.advance(bytes.length);
+    if (bytes.length > 0) this.buffer.set(bytes, at);
+  }
+
+  /** @internal Writes at `at`, where there must be room, and returns where the text ends. */
+  utf8At(text: string, at: number, replacesInvalid: boolean): number {
+    const buffer = this.buffer;
+    const length = text.length;
+    if (length < SHORT_TEXT) {
+      let bits = 0;
+      for (let i = 0; i < length; i++) {
+        const unit = text.charCodeAt(i);
+        buffer[at + i] = unit;
+        bits |= unit;
+      }
+      if (bits < 0x80) return at + length;
+    }
+    const size = platform.text.writeUtf8(text, buffer, at);
+    if (size !== length && !replacesInvalid && !text.isWellFormed()) {
+      const hint = 'in Avro, invalidUtf8: "replace" writes it as U+FFFD';
+      throw new Fault("INVALID_UTF8", `the string has a lone surrogate, which UTF-8 cannot hold; ${hint}`);
+    }
+    return at + size;
+  }
+}

@@ -1,0 +1,46 @@
+import { platform } from "#platform/core";
+import type { Settings } from "../../model/options.js";
+import type { Plan } from "../../plan/plan.js";
+import type { Read, Write } from "../interpreter/wire-calls.js";
+import { ReadGenerator } from "./read.js";
+import { Scope } from "./scope.js";
+import { WriteGenerator } from "./write.js";
+
+let allowed: boolean | undefined;
+
+/** Tries once, since under a Content Security Policy each attempt is reported as a violation. */
+export function canGenerate(): boolean {
+  if (allowed === undefined) {
+    try {
+      allowed = platform.compile?.([], "return true")() === true;
+    } catch {
+      allowed = false;
+    }
+  }
+  return allowed;
+}
+
+function evaluate(scope: Scope, entry: string): unknown {
+  const helpers = `const [${[...scope.references.values()].join(", ")}] = helpers;`;
+  const body = ['"use strict";', helpers, ...scope.declarations, `return ${entry};`].join("\n");
+  return platform.compile?.(["helpers"], body)([...scope.references.keys()]);
+}
+
+/** What makes specialised code, where the options and the runtime allow any. */
+export interface Specializer {
+  read(plan: Plan, settings: Settings): Read | undefined;
+  write(plan: Plan, settings: Settings): Write | undefined;
+}
+
+export const runtimeSpecializer: Specializer = {
+  read(plan, settings) {
+    if (!settings.codegen || !canGenerate()) return undefined;
+    const scope = new Scope();
+    return evaluate(scope, new ReadGenerator(scope, settings).functionFor(plan)) as Read;
+  },
+  write(plan, settings) {
+    if (!settings.codegen || settings.exact || !canGenerate()) return undefined;
+    const scope = new Scope();
+    return evaluate(scope, new WriteGenerator(scope, settings).functionFor(plan)) as Write;
+  },
+};

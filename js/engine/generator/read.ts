@@ -1,0 +1,230 @@
+import type { Settings } from "../../model/options.js";
+import { bareBranches, fieldKeys } from "../../model/shape.js";
+import type { UnionType } from "../../model/types.js";
+import { setKey } from "../../model/values.js";
+import { itemsTakeBytes } from "../../plan/measure.js";
+import {
+  asNullable,
+  type BranchPlan,
+  type ChoicePlan,
+  type EnumPlan,
+  type ListPlan,
+  type MapPlan,
+  type Plan,
+  type RecordPlan,
+  SKIPPED,
+} from "../../plan/plan.js";
+import { checkCompiler } from "../interpreter/check.js";
+import { readCompiler } from "../interpreter/read.js";
+import type { Read } from "../interpreter/wire-calls.js";
+import { enumNames, readSteps } from "../steps.js";
+import { giveUp } from "./helpers.js";
+import { fieldVariables, planName, stepCall } from "./names.js";
+import { taggedReadBody } from "./read-tagged.js";
+import { block, indent, literal, propertyKey, type Scope } from "./scope.js";
+
+/** Writes the JS that reads a plan's values from a `Cursor` named `r`. */
+export class ReadGenerator {
+  private readonly bareUnions = new Map<UnionType, boolean>();
+  private readonly interpret: (plan: Plan) => Read;
+  private readonly interpretSkip: (plan: Plan) => Read;
+
+  constructor(
+    readonly scope: Scope,
+    readonly settings: Settings,
+  ) {
+    this.interpret = readCompiler(settings);
+    this.interpretSkip = checkCompiler(settings);
+  }
+
+  /** Declares a function `(r) => value`, and returns its name. */
+  functionFor(plan: Plan): string {
+    const { scope } = this;
+    return scope.declare(plan, "read", `read${planName(plan)}`, (name) =>
+      block(`function ${name}(r${scope.typed(": Cursor")})${scope.typed(": unknown")}`, this.body(plan)),
+    );
+  }
+
+  /** An expression for one value. `cursor` is evaluated once, first. */
+  expression(plan: Plan, cursor = "r"): string {
+    const { scope } = this;
+    switch (plan.op) {
+      case "scalar":
+      case "fixed": {
+        const call = plan.op === "fixed" ? `${cursor}.fixed(${plan.size})` : `${cursor}.${plan.wire}()`;
+        return readSteps(plan, this.settings).reduce((value, step) => stepCall(scope, step, value), call);
+      }
+      case "spend":
+        return this.expression(plan.item, `${cursor}.spend(${plan.cost})`);
+      case "default":
+      case "fail":
+        return `${scope.refer(this.interpret(plan))}(${cursor})`;
+      default:
+        return (cursor === "r" && this.inline(plan)) || `${this.functionFor(plan)}(${cursor})`;
+    }
+  }
+
+  private inline(plan: Plan): string | undefined {
+    if (plan.op === "null") return "null";
+    if (plan.op === "branch") return this.branch(plan);
+    if (plan.op === "enum" && !plan.type.open) {
+      return `${this.enumLookup(plan, `r.${plan.wire}()`)} ?? ${this.scope.refer(giveUp)}()`;
+    }
+    const nullable = plan.op === "choice" && asNullable(plan);
+    if (!nullable) return undefined;
+    return `${selector(plan as ChoicePlan)} === ${nullable.nullCase} ? null : ${this.expression(nullable.item)}`;
+  }
+
+  private body(plan: Plan): string[] {
+    const inline = this.inline(plan);
+    if (inline) return [`return ${inline};`];
+    switch (plan.op) {
+      case "enum":
+        return [`const number = r.${plan.wire}();`, `return ${this.enumLookup(plan, "number")} ?? number;`];
+      case "list":
+        return this.list(plan);
+      case "map":
+        return this.map(plan);
+      case "choice": {
+        const cases = plan.cases.map((item, index) => `case ${index}: return ${this.expression(item)};`);
+        return [...block(`switch (${selector(plan)})`, cases), `return ${this.scope.refer(giveUp)}();`];
+      }
+      case "record":
+        return this.record(plan);
+      case "tagged":
+        return taggedReadBody(this, plan);
+      case "frame":
+        return [
+          "const outerEnd = r.enter();",
+          `const value = ${this.expression(plan.item)};`,
+          "r.leave(outerEnd);",
+          "return value;",
+        ];
+      case "nest":
+        return [
+          "r.descend();",
+          `const value = ${this.expression(plan.item)};`,
+          "r.ascend();",
+          "return value;",
+        ];
+      default:
+        return [`return ${this.expression(plan)};`];
+    }
+  }
+
+  private enumLookup(plan: EnumPlan, number: string): string {
+    const names = [...enumNames(plan)];
+    const dense = names.every(([value], index) => value === index);
+    const table = this.scope.declare(plan.members, "names", `namesOf${planName(plan)}`, (name) => {
+      const items = names
+        .map(([value, text]) => (dense ? literal(text) : `[${value}, ${literal(text)}]`))
+        .join(", ");
+      const type = this.scope.typed(dense ? ": (string | undefined)[]" : ": Map<number, string>");
+      return [`const ${name}${type} = ${dense ? `[${items}]` : `new Map([${items}])`};`];
+    });
+    return dense ? `${table}[${number}]` : `${table}.get(${number})`;
+  }
+
+  private branch({ type, index, item }: BranchPlan): string {
+    const value = this.expression(item);
+    if (type.kind === "optional") return value;
+    if (this.settings.exact) return `{ branch: ${index}, value: ${value} }`;
+    if (!this.bareUnions.has(type))
+      this.bareUnions.set(type, bareBranches(type, this.settings) !== undefined);
+    if (this.bareUnions.get(type) || type.branches[index].kind === "null") return value;
+    return `{ ${propertyKey(type.names[index])}: ${value} }`;
+  }
+
+  /** Runs `loop` for each run of items, with `count` set. `start` may use the first count. */
+  private runs(plan: ListPlan | MapPlan, start: string[], loop: string[]): string[] {
+    const limits = `${plan.itemCost ?? 0}${itemsTakeBytes(plan) ? "" : ", true"}`;
+    if (plan.framing === "counted") return [`const count = r.count(${limits});`, ...start, ...loop];
+    const run = ["const blockEnd = r.blockEnd;", ...loop, `count = r.block(blockEnd, ${limits});`];
+    return [`let count = r.block(-1, ${limits});`, ...start, ...block("while (count > 0)", run)];
+  }
+
+  private list(plan: ListPlan): string[] {
+    const start = [`const items = new Array${this.scope.typed("<unknown>")}(count);`, "let index = 0;"];
+    const loop = `for (const stop = index + count; index < stop; index++) items[index] = ${this.expression(plan.item)};`;
+    return [...this.runs(plan, start, [loop]), "return items;"];
+  }
+
+  private map(plan: MapPlan): string[] {
+    const { scope, settings } = this;
+    const value = this.expression(plan.value);
+    const entry = [`const key = ${this.expression(plan.key)};`];
+    const start: string[] = [];
+    const refuse = (test: string): void => {
+      if (plan.unique) entry.push(`if (${test}) ${scope.refer(giveUp)}();`);
+    };
+    if (settings.exact) {
+      start.push(plan.unique ? "const map = [], seen = new Set();" : "const map = [];");
+      refuse("seen.size === seen.add(key).size");
+      entry.push(`map.push(key, ${value});`);
+    } else if (plan.type.asObject) {
+      start.push(`const map${scope.typed(": Record<string, unknown>")} = {};`);
+      refuse("Object.hasOwn(map, key)");
+      entry.push(...this.setKey("map", "key", value));
+    } else {
+      start.push(`const map = new Map${scope.typed("<unknown, unknown>")}();`);
+      refuse("map.has(key)");
+      entry.push(`map.set(key, ${value});`);
+    }
+    return [...this.runs(plan, start, block("for (let i = 0; i < count; i++)", entry)), "return map;"];
+  }
+
+  /** The plain store stands in the generated code, so that each map gets an inline cache of its own. */
+  setKey(object: string, key: string, value: string): string[] {
+    return [
+      `const value = ${value};`,
+      `if (${key} === "__proto__") ${this.scope.refer(setKey)}(${object}, ${key}, value);`,
+      `else ${object}[${key}] = value;`,
+    ];
+  }
+
+  private record({ type, steps }: RecordPlan): string[] {
+    const keys = fieldKeys(type, this.settings);
+    if (steps.every(({ field }, index) => field === index)) {
+      return this.rowLiteral(
+        "return",
+        keys,
+        steps.map(({ item }) => this.expression(item)),
+      );
+    }
+    const variables = fieldVariables(keys);
+    const reads = steps.flatMap(({ field, item }) =>
+      field === SKIPPED ? this.skip(item) : [`const ${variables[field]} = ${this.expression(item)};`],
+    );
+    return [...reads, ...this.rowLiteral("return", keys, variables)];
+  }
+
+  private skip(plan: Plan): string[] {
+    const inline = this.inlineSkip(plan);
+    return inline === "" ? [] : [inline ?? `${this.scope.refer(this.interpretSkip(plan))}(r);`];
+  }
+
+  private inlineSkip(plan: Plan): string | undefined {
+    if (plan.op === "null") return "";
+    if (plan.op === "fixed") return `r.skip(${plan.size});`;
+    if (plan.op === "scalar") {
+      return plan.wire === "varuint64"
+        ? "r.wrappedInt32();"
+        : `r.skip(r.length(${plan.wire === "zigzagBytes"}));`;
+    }
+    if (plan.op !== "choice" || plan.cases.length !== 2) return undefined;
+    const [first, second] = plan.cases.map((item) => this.inlineSkip(item));
+    if (first === undefined || second === undefined) return undefined;
+    return `if (${selector(plan)} === 0) { ${first} } else { ${second} }`;
+  }
+
+  /** `head` is what stands before the object, such as `return`. */
+  rowLiteral(head: string, keys: string[], values: string[]): string[] {
+    const properties = keys.map((key, index) => `${propertyKey(key)}: ${values[index]},`);
+    return [`${head} {`, ...indent(properties), "};"];
+  }
+}
+
+function selector({ selector, cases, mayBeMissing }: ChoicePlan): string {
+  if (selector === "zigzag") return `r.branch(${cases.length})`;
+  return mayBeMissing ? "(r.position < r.end ? r.presence() : 0)" : "r.presence()";
+}

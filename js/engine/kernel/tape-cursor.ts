@@ -1,0 +1,128 @@
+import { platform } from "#platform/core";
+import { type Int64, joinInt64 } from "../../model/int64.js";
+import type { Settings } from "../../model/options.js";
+import { WINDOW_BYTES } from "../cursor.js";
+import { TapeBuffer } from "./destination.js";
+import type { Kernel } from "./instance.js";
+import { bufferSpan } from "./run.js";
+
+/** Hands out the strings of one of the tape's text buffers, as slices of a few larger ones. */
+class TextWindow {
+  text = "";
+  /** Where in `text` the next string starts. */
+  offset = 0;
+  private address = 0;
+  private end = 0;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly unitBytes: number,
+    private readonly windowBytes: number,
+    id: TapeBuffer,
+  ) {
+    [this.address, this.end] = bufferSpan(kernel, id);
+  }
+
+  /** Moves the window to the next string, of `length` units, and returns that. */
+  slide(length: number): string {
+    const { unitBytes, windowBytes, kernel } = this;
+    const start = this.address + this.offset * unitBytes;
+    const size = length * unitBytes;
+    const end = Math.min(start + Math.max(size, windowBytes), this.end);
+    const text =
+      unitBytes === 1
+        ? platform.text.ascii(kernel.bytes, start, end)
+        : platform.text.utf16(kernel.bytes, start, end);
+    this.address = start;
+    this.offset = length;
+    this.text = text;
+    return text.substring(0, length);
+  }
+
+  next(length: number): string {
+    const start = this.offset;
+    const end = start + length;
+    if (end > this.text.length) return this.slide(length);
+    this.offset = end;
+    return this.text.substring(start, end);
+  }
+}
+
+/** Reads the tape, with those methods of `Cursor` that a tape plan uses. The kernel has made every check. */
+export class TapeCursor {
+  /** An index into `words`. */
+  position: number;
+  private readonly words: Int32Array;
+  private readonly view: DataView;
+  private readonly memory: Uint8Array;
+  private readonly ascii: TextWindow;
+  private readonly wide: TextWindow;
+  private bytesAt: number;
+
+  constructor(kernel: Kernel, { strings }: Settings) {
+    const windowBytes = strings === "copy" ? 0 : WINDOW_BYTES;
+    this.position = bufferSpan(kernel, TapeBuffer.Words)[0] >> 2;
+    this.words = kernel.words;
+    this.view = kernel.view;
+    this.memory = kernel.bytes;
+    this.ascii = new TextWindow(kernel, 1, windowBytes, TapeBuffer.Ascii);
+    this.wide = new TextWindow(kernel, 2, windowBytes, TapeBuffer.Utf16);
+    this.bytesAt = bufferSpan(kernel, TapeBuffer.Bytes)[0];
+  }
+
+  fixedInt32(): number {
+    return this.words[this.position++];
+  }
+
+  fixedUint32(): number {
+    return this.words[this.position++] >>> 0;
+  }
+
+  fixedInt64(): Int64 {
+    const low = this.words[this.position++];
+    const high = this.words[this.position++];
+    return high === low >> 31 ? low : joinInt64(low, high);
+  }
+
+  fixedUint64(): Int64 {
+    const low = this.words[this.position++];
+    const high = this.words[this.position++];
+    return high === 0 ? low >>> 0 : joinInt64(low, high >>> 0);
+  }
+
+  float32le(): number {
+    return this.view.getFloat32(this.position++ << 2, true);
+  }
+
+  float64le(): number {
+    const at = this.position;
+    this.position = at + 2;
+    return this.view.getFloat64(at << 2, true);
+  }
+
+  bool(): boolean {
+    return this.words[this.position++] !== 0;
+  }
+
+  branch(): number {
+    return this.words[this.position++];
+  }
+
+  count(): number {
+    return this.words[this.position++];
+  }
+
+  string(): string {
+    const length = this.words[this.position++];
+    return length >= 0 ? this.ascii.next(length) : this.wide.next(-length);
+  }
+
+  bytes(): Uint8Array {
+    return this.fixed(this.words[this.position++]);
+  }
+
+  fixed(size: number): Uint8Array {
+    this.bytesAt += size;
+    return this.memory.slice(this.bytesAt - size, this.bytesAt);
+  }
+}

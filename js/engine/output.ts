@@ -1,0 +1,346 @@
+import { describeValue, Fault, limitFault, outOfRange, wrongType } from "../model/fault.js";
+import type { Limits } from "../model/limits.js";
+import type { Settings } from "../model/options.js";
+import { duplicateKey, isBytes } from "../model/values.js";
+import { ByteWriter } from "./byte-writer.js";
+import { LateLengths, varintSize, writeVarint } from "./late-lengths.js";
+import { utf8Length } from "./utf8.js";
+
+const TWO_32 = 2 ** 32;
+/** Up to this size, a frame's body is moved at once to make room for a second length byte. */
+const MOVED_FRAME_BYTES = 2048;
+/** From this many characters, a string is measured rather than given three bytes for each. */
+const MEASURED_TEXT = 16384;
+
+/**
+ * Checks values and writes the wire's primitives, for the interpreter and for generated code. Generated
+ * files call its public methods, so those never change. A method either returns or throws a `Fault`.
+ */
+export class Output extends ByteWriter {
+  /** @internal */ depth = 0;
+  /** @internal What unions have worked out about the parts of the current value. */
+  unionChoices: Map<unknown, WeakMap<object, number | Fault>> | undefined = undefined;
+  private valueStart = 0;
+  /** The upper half of the integer that `split` last took. */
+  private high = 0;
+  private readonly late = new LateLengths();
+  private readonly limits: Limits;
+  private readonly replacesInvalid: boolean;
+
+  /** @internal */
+  constructor(settings: Settings, capacity?: number) {
+    super(capacity);
+    this.limits = settings.limits;
+    this.replacesInvalid = settings.invalidUtf8 === "replace";
+  }
+
+  /** @internal */
+  beginValue(): void {
+    this.valueStart = this.position;
+    this.depth = 0;
+  }
+
+  /** @internal */
+  endValue(): void {
+    if (this.late.count > 0) this.late.insertInto(this);
+    this.unionChoices = undefined;
+    if (this.position - this.valueStart > this.limits.messageBytes)
+      throw limitFault("messageBytes", this.limits);
+  }
+
+  /** @internal Drops everything from `position` on. */
+  rewind(position: number): void {
+    this.position = position;
+    this.late.dropFrom(position);
+  }
+
+  protected override grow(size: number): void {
+    const needed = this.position + size - this.valueStart - 3 * MEASURED_TEXT;
+    if (needed > this.limits.messageBytes) throw limitFault("messageBytes", this.limits);
+    super.grow(size);
+  }
+
+  /** Writes a count, a tag or an index, which must fit 32 bits. */
+  varint(value: number): void {
+    const at = this.reserve(5);
+    if (value >>> 7 !== 0) {
+      this.position = writeVarint(this.buffer, at, value);
+    } else {
+      this.buffer[at] = value;
+      this.position = at + 1;
+    }
+  }
+
+  private longVarint(low: number, high: number): void {
+    let at = this.reserve(10);
+    const buffer = this.buffer;
+    let rest = low;
+    for (let upper = high; upper !== 0; upper >>>= 7) {
+      buffer[at++] = rest | 0x80;
+      rest = (rest >>> 7) | (upper << 25);
+    }
+    this.position = writeVarint(buffer, at, rest);
+  }
+
+  /** Returns the low half of a 64-bit integer, and leaves the rest in `high`. */
+  private split(value: unknown, signed: boolean): number {
+    if (Number.isSafeInteger(value) && (signed || (value as number) >= 0)) {
+      this.high = Math.floor((value as number) / TWO_32) | 0;
+      return (value as number) | 0;
+    }
+    if (
+      typeof value !== "bigint" ||
+      (signed ? BigInt.asIntN(64, value) : BigInt.asUintN(64, value)) !== value
+    ) {
+      throw integerFault(value, 64, signed);
+    }
+    this.high = Number(BigInt.asIntN(32, value >> 32n));
+    return Number(BigInt.asIntN(32, value));
+  }
+
+  zigzag8(value: unknown): void {
+    this.varint(zigzag(narrowInteger(value, 8, true)));
+  }
+
+  zigzag16(value: unknown): void {
+    this.varint(zigzag(narrowInteger(value, 16, true)));
+  }
+
+  zigzag32(value: unknown): void {
+    this.varint(zigzag(int32(value)));
+  }
+
+  zigzag64(value: unknown): void {
+    if (typeof value === "number" && (value | 0) === value) {
+      this.varint(zigzag(value));
+      return;
+    }
+    const low = this.split(value, true);
+    const sign = this.high >> 31;
+    this.longVarint((low << 1) ^ sign, ((this.high << 1) | (low >>> 31)) ^ sign);
+  }
+
+  varuint8(value: unknown): void {
+    this.varint(narrowInteger(value, 8, false));
+  }
+
+  varuint16(value: unknown): void {
+    this.varint(narrowInteger(value, 16, false));
+  }
+
+  varuint32(value: unknown): void {
+    this.varint(uint32(value));
+  }
+
+  varuint64(value: unknown): void {
+    this.longVarint(this.split(value, false), this.high);
+  }
+
+  varint64(value: unknown): void {
+    this.longVarint(this.split(value, true), this.high);
+  }
+
+  wrappedInt32(value: unknown): void {
+    const integer = int32(value);
+    if (integer < 0) this.longVarint(integer, -1);
+    else this.varint(integer);
+  }
+
+  wrappedUint32(value: unknown): void {
+    this.varuint32(value);
+  }
+
+  wrappedZigzag32(value: unknown): void {
+    this.zigzag32(value);
+  }
+
+  private word(value: number): void {
+    const at = this.advance(4);
+    this.view.setInt32(at, value, true);
+  }
+
+  fixedInt32(value: unknown): void {
+    this.word(int32(value));
+  }
+
+  fixedUint32(value: unknown): void {
+    this.word(uint32(value));
+  }
+
+  fixedInt64(value: unknown): void {
+    this.word(this.split(value, true));
+    this.word(this.high);
+  }
+
+  fixedUint64(value: unknown): void {
+    this.word(this.split(value, false));
+    this.word(this.high);
+  }
+
+  float32le(value: unknown): void {
+    const at = this.advance(4);
+    this.view.setFloat32(at, float32(value), true);
+  }
+
+  float64le(value: unknown): void {
+    const at = this.advance(8);
+    this.view.setFloat64(at, float64(value), true);
+  }
+
+  float32be(value: unknown): void {
+    const at = this.advance(4);
+    this.view.setFloat32(at, float32(value));
+  }
+
+  float64be(value: unknown): void {
+    const at = this.advance(8);
+    this.view.setFloat64(at, float64(value));
+  }
+
+  bool(value: unknown): void {
+    if (typeof value !== "boolean") throw wrongType("a boolean", value);
+    this.byte(value ? 1 : 0);
+  }
+
+  varintBool(value: unknown): void {
+    this.bool(value);
+  }
+
+  null(value: unknown): void {
+    if (value !== null && value !== undefined) throw wrongType("null", value);
+  }
+
+  string(value: unknown): void {
+    this.text(value, 0);
+  }
+
+  zigzagString(value: unknown): void {
+    this.text(value, 1);
+  }
+
+  /** Leaves room for the length that ASCII would have, and moves the text if that was too little. */
+  private text(value: unknown, shift: number): void {
+    if (typeof value !== "string") throw wrongType("a string", value);
+    const measured = value.length >= MEASURED_TEXT;
+    const guess = measured ? utf8Length(value) : value.length;
+    const at = this.reserve((measured ? guess : 3 * guess) + 5);
+    const start = at + varintSize(guess << shift);
+    const size = this.utf8At(value, start, this.replacesInvalid) - start;
+    const bodyStart = size === guess ? start : at + varintSize(size << shift);
+    if (bodyStart !== start) this.buffer.copyWithin(bodyStart, start, start + size);
+    this.position = writeVarint(this.buffer, at, size << shift) + size;
+  }
+
+  bytes(value: unknown): void {
+    this.varint(checkedBytes(value).length);
+    this.raw(value as Uint8Array);
+  }
+
+  zigzagBytes(value: unknown): void {
+    this.varint(checkedBytes(value).length * 2);
+    this.raw(value as Uint8Array);
+  }
+
+  fixed(value: unknown, size: number): void {
+    if (checkedBytes(value).length !== size) throw outOfRange(`${size} bytes`, value);
+    this.raw(value as Uint8Array);
+  }
+
+  /** Writes back the fields that a row kept under `$unknown`. */
+  unknownFields(value: unknown): void {
+    if (value !== undefined && value !== null) this.raw(checkedBytes(value));
+  }
+
+  /** Opens a length-prefixed frame, and returns what `leave` needs. */
+  enter(): number {
+    return this.advance(1) + 1;
+  }
+
+  leave(bodyStart: number): void {
+    const size = this.position - bodyStart;
+    if (size < 0x80) {
+      this.buffer[bodyStart - 1] = size;
+    } else if (size <= MOVED_FRAME_BYTES) {
+      const end = this.advance(1);
+      this.buffer.copyWithin(bodyStart + 1, bodyStart, end);
+      writeVarint(this.buffer, bodyStart - 1, size);
+    } else {
+      this.late.add(bodyStart, size);
+    }
+  }
+
+  /** Takes a field back if all its bytes after the tag are zero, as those of a zero value are. */
+  dropIfZero(fieldStart: number, tagSize: number): void {
+    const { buffer, position } = this;
+    if (position - fieldStart > tagSize + 8) return;
+    for (let at = fieldStart + tagSize; at < position; at++) if (buffer[at] !== 0) return;
+    this.position = fieldStart;
+  }
+
+  /** Equal keys have equal bytes, so this finds `1` beside `1n`, and two aliases of one enum value. */
+  distinctKey(seen: Set<unknown>, keyStart: number): void {
+    const { buffer, position } = this;
+    let identity: number | string = 1;
+    if (position - keyStart > 6) identity = buffer.subarray(keyStart, position).join();
+    else for (let at = keyStart; at < position; at++) identity = identity * 256 + buffer[at];
+    if (seen.size === seen.add(identity).size) throw duplicateKey();
+  }
+
+  descend(): void {
+    if (++this.depth > this.limits.depth) throw limitFault("depth", this.limits);
+  }
+
+  ascend(): void {
+    this.depth--;
+  }
+}
+
+function zigzag(value: number): number {
+  return (value << 1) ^ (value >> 31);
+}
+
+function int32(value: unknown): number {
+  return typeof value === "number" && (value | 0) === value ? value | 0 : narrowInteger(value, 32, true);
+}
+
+function uint32(value: unknown): number {
+  return typeof value === "number" && value >>> 0 === value ? value | 0 : narrowInteger(value, 32, false);
+}
+
+function narrowInteger(value: unknown, bits: number, signed: boolean): number {
+  const number = typeof value === "bigint" ? Number(value) : value;
+  if (typeof number === "number") {
+    const shifted = number << (32 - bits);
+    if ((signed ? shifted >> (32 - bits) : shifted >>> (32 - bits)) === number) return number | 0;
+  }
+  throw integerFault(value, bits, signed);
+}
+
+function integerFault(value: unknown, bits: number, signed: boolean): Fault {
+  const expected = `${signed ? "an int" : "a uint"}${bits}`;
+  if (typeof value !== "number" && typeof value !== "bigint") return wrongType(expected, value);
+  if (typeof value === "number" && !Number.isInteger(value)) {
+    return new Fault("INEXACT", `expected ${expected}, found ${value}, which is not an integer`);
+  }
+  const lowest = signed ? -(1n << BigInt(bits - 1)) : 0n;
+  const highest = lowest + (1n << BigInt(bits)) - 1n;
+  if (value < lowest || value > highest) return outOfRange(`${expected} (${lowest} to ${highest})`, value);
+  const reason = `${describeValue(value)} is past 2^53, where a number may already be rounded; pass a bigint`;
+  return new Fault("UNSAFE_INTEGER", reason);
+}
+
+function float64(value: unknown): number {
+  if (typeof value !== "number") throw wrongType("a number", value);
+  return value;
+}
+
+function float32(value: unknown): number {
+  const rounded = Math.fround(float64(value));
+  if (Math.abs(rounded) === Infinity && rounded !== value) throw outOfRange("a float32", value);
+  return rounded;
+}
+
+function checkedBytes(value: unknown): Uint8Array {
+  if (!isBytes(value)) throw wrongType("a Uint8Array", value);
+  return value;
+}

@@ -1,0 +1,27 @@
+import { conversionOf, type Step } from "../model/logical/conversion.js";
+import type { Settings } from "../model/options.js";
+import type { EnumPlan, FixedPlan, ScalarPlan } from "../plan/plan.js";
+import { isIntWire } from "../plan/wire.js";
+
+function toFloat32(value: number | bigint): number {
+  return Math.fround(Number(value));
+}
+
+/** What turns the value that a `Cursor` method returns into the user's value, in order. */
+export function readSteps(plan: ScalarPlan | FixedPlan, settings: Settings): Step[] {
+  const steps: Step[] = [];
+  if (plan.op === "scalar" && plan.type.kind === "float" && isIntWire(plan.wire)) {
+    steps.push([plan.type.bits === 32 ? toFloat32 : Number]);
+  }
+  const conversion = conversionOf(plan.type, settings);
+  return conversion ? [...steps, conversion.read] : steps;
+}
+
+/** The member's name for each number on the wire. */
+export function enumNames({ type, members }: EnumPlan): Map<number, string> {
+  return new Map([...members].map(([number, index]) => [number, type.members[index].name]));
+}
+
+export function enumNumbers({ type }: EnumPlan): Map<unknown, number> {
+  return new Map(type.members.map(({ name, value }) => [name, value]));
+}
