@@ -2,6 +2,7 @@ export { type Capabilities, capabilities } from "./engine/capabilities.js";
 export type { Codec, Messages } from "./engine/codec.js";
 export type { Reader } from "./engine/reader.js";
 export type { Column, Columns } from "./model/columns.js";
+export type { Break } from "./model/compatibility.js";
 export {
   DecodeError,
   type Diagnostic,

@@ -213,9 +213,7 @@ export function randomExact(random, type, depth = 5) {
     case "list":
       return random.list(count(type.item), () => inner(type.item));
     case "map":
-      return [...new Map(random.list(count(type.value), () => [inner(type.key), inner(type.value)]))].flatMap(
-        (entry) => entry,
-      );
+      return [...new Map(random.list(count(type.value), () => [inner(type.key), inner(type.value)]))].flat();
     case "optional":
       return depth <= 0 || random.chance(0.3) ? null : inner(type.item);
     case "union": {

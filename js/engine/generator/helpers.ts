@@ -18,5 +18,5 @@ export function asMap(value: unknown): Map<unknown, unknown> {
 }
 
 export function flattenMap(map: Map<unknown, unknown>): unknown[] {
-  return [...map].flatMap((entry) => entry);
+  return [...map].flat();
 }

@@ -125,7 +125,7 @@ export function taggedCompiler(
   }
 
   function mapFinisher({ asObject }: MapType): (entries: Map<unknown, unknown>) => unknown {
-    if (settings.exact) return (entries) => [...entries].flatMap((entry) => entry);
+    if (settings.exact) return (entries) => [...entries].flat();
     if (!asObject) return (entries) => entries;
     return (entries) => {
       const object: Row = {};

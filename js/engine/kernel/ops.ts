@@ -71,7 +71,7 @@ export const enum Slot {
   Min = 12,
   Span = 14,
   /** An f64, on operations that have no `Min`. */
-  Cost = 12,
+  Cost = Min,
   /** JSON text that precedes the value. */
   Text = 16,
   TextLength,
