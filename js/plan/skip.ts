@@ -16,7 +16,8 @@ function anyBytes(zigzag: boolean): Plan {
 export function skipper(): Rewrite {
   const constantSize = constantSizes();
   const skip = rewriter((plan): Plan => {
-    const size = constantSize(plan);
+    // A branch stays, so that engines still see a nullable value in it.
+    const size = plan.op === "branch" ? Number.NaN : constantSize(plan);
     if (size === 0) return NULL_PLAN;
     if (size > 0) return { op: "fixed", type: { kind: "bytes" }, size };
     switch (plan.op) {

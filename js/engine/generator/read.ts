@@ -205,6 +205,7 @@ export class ReadGenerator {
 
   private inlineSkip(plan: Plan): string | undefined {
     if (plan.op === "null") return "";
+    if (plan.op === "branch") return this.inlineSkip(plan.item);
     if (plan.op === "fixed") return `r.skip(${plan.size});`;
     if (plan.op === "scalar") {
       return plan.wire === "varuint64"

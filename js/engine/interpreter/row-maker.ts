@@ -1,27 +1,44 @@
 import type { Row } from "../../model/values.js";
 
-/** Past this many keys, V8 keeps an object's properties in a hash table however they are added. */
-const MAX_FAST_KEYS = 1000;
+/** From this many keys, adding them one by one costs twice as much as copying a template and storing. */
+const WIDE_ROW_KEYS = 20;
+/** V8 copies an object at once only at a site that has seen at most this many shapes. */
+const SHAPES_PER_SITE = 4;
+const COPY_SITES: ((template: Row) => Row)[] = [
+  (template) => ({ ...template }),
+  (template) => ({ ...template }),
+  (template) => ({ ...template }),
+  (template) => ({ ...template }),
+];
+const wideMakers = new Map<string, () => Row>();
 
-/**
- * Makes plain objects that are about to get `keys`, in that order. Without generated code, keyed stores
- * would turn a wide row into a slow dictionary; they do not once its hidden classes exist, which
- * defining the keys on a first object brings about.
- */
-export function rowMaker(keys: readonly string[]): () => Row {
-  const template = Object.fromEntries(keys.map((key) => [key, null]));
-  // Assigning would call the inherited setter of `__proto__`, unless the key is already there.
-  if (keys.includes("__proto__") || keys.length > MAX_FAST_KEYS) return () => ({ ...template });
-  const Plain = plainConstructor();
-  const first = new Plain();
-  for (const key of keys) {
-    Object.defineProperty(first, key, { value: null, writable: true, enumerable: true, configurable: true });
-  }
-  return () => new Plain();
+function templateOf(keys: readonly string[]): Row {
+  return Object.fromEntries(keys.map((key) => [key, null]));
 }
 
-function plainConstructor(): new () => Row {
+function wideMaker(keys: readonly string[]): () => Row {
+  const shape = JSON.stringify(keys);
+  let maker = wideMakers.get(shape);
+  if (!maker) {
+    const copy = COPY_SITES[Math.floor(wideMakers.size / SHAPES_PER_SITE)];
+    if (!copy) return () => ({});
+    const template = templateOf(keys);
+    maker = () => copy(template);
+    wideMakers.set(shape, maker);
+  }
+  return maker;
+}
+
+/** Makes plain objects that are about to get `keys`, in that order, without generated code. */
+export function rowMaker(keys: readonly string[]): () => Row {
+  if (keys.includes("__proto__")) {
+    // Assigning would call the inherited setter, unless the key is already there.
+    const template = templateOf(keys);
+    return () => ({ ...template });
+  }
+  if (keys.length >= WIDE_ROW_KEYS) return wideMaker(keys);
+  // A constructor of its own gives each record's rows room for their keys inside the object.
   function Plain(): void {}
   Plain.prototype = Object.prototype;
-  return Plain as unknown as new () => Row;
+  return () => new (Plain as unknown as new () => Row)();
 }
