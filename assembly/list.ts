@@ -9,7 +9,7 @@ import { walk } from "./walk";
 
 const COMMA = 0x2c;
 /** Where checked varints go. */
-const DISCARD = memory.data(8, 8);
+const DISCARD = memory.data(16, 16);
 
 /** Walks a list or a map, in any framing. */
 export function walkList<Sink>(pc: usize, pos: usize, end: usize): usize {

@@ -8,6 +8,7 @@ import { markText, orderText, writeLiteral, writeNull, writeString } from "./jso
 import { pushKey } from "./keys";
 import { walkList } from "./list";
 import { copyWide } from "./memory";
+import { walkSimple } from "./simple";
 import { skipTagged } from "./skip";
 import { isUtf8, scanAscii } from "./utf8";
 import { HIGH_BITS, joinGroups, readVarint, unzigzag, varint } from "./varint";
@@ -73,18 +74,25 @@ function findMember(table: usize, count: u32, value: i32): usize {
 export function walk<Sink>(pc: usize, pos: usize, end: usize): usize {
   let oneofs: u32 = 0;
   for (; ; pc += STRIDE) {
+    if (!isJson<Sink>()) {
+      const stopped = walkSimple<Sink>(pc, pos, end);
+      pc = <usize>(stopped >> 32);
+      pos = <usize>stopped;
+    }
     const head = word(pc, Slot.Head);
     if (isJson<Sink>()) writeLiteral(word(pc, Slot.Text), word(pc, Slot.TextLength));
+
+    if (head == Op.End) return pos;
 
     const guard = head >> 8;
     if (guard != Guard.None) {
       if (guard == Guard.Nullable) {
         let byte = <u32>load<u8>(pos);
         if (pos < end) pos++;
-        else if (hasFlag(pc, Flag.MayBeMissing)) byte = word(pc, Slot.Tag);
+        else if (hasFlag(pc, Flag.MayBeMissing)) byte = word(pc, Slot.NullTag);
         else return overrun();
-        if (byte != word(pc, Slot.TagLength)) {
-          if (byte != word(pc, Slot.Tag)) return REFUSED;
+        if (byte != word(pc, Slot.Tag)) {
+          if (byte != word(pc, Slot.NullTag)) return REFUSED;
           emitNull<Sink>(pc);
           continue;
         }
@@ -104,8 +112,6 @@ export function walk<Sink>(pc: usize, pos: usize, end: usize): usize {
     }
 
     switch (head & 0xff) {
-      case Op.End:
-        return pos;
       case Op.EndTagged:
         return pos == end ? pos : REFUSED;
       case Op.Varint: {
@@ -133,7 +139,7 @@ export function walk<Sink>(pc: usize, pos: usize, end: usize): usize {
         break;
       }
       case Op.FixedInt: {
-        const size = word(pc, Slot.Size);
+        const size = hasFlag(pc, Flag.Narrow) ? 4 : 8;
         let value = load<i64>(pos);
         if (size == 4) value = hasFlag(pc, Flag.Signed) ? <i64>(<i32>value) : <i64>(<u32>value);
         pos += size;
@@ -156,10 +162,10 @@ export function walk<Sink>(pc: usize, pos: usize, end: usize): usize {
         if (pos > end) return overrun();
         const value = unzigzag(raw, word(pc, Slot.Flags) & Flag.ZigZag);
         if (!inRange(pc, value)) return REFUSED;
-        const count = word(pc, Slot.Size);
-        let member = word(pc, Slot.Data) + <usize>value * MEMBER_BYTES;
+        const count = word(pc, Slot.Detail);
+        let member = word(pc, Slot.Body) + <usize>value * MEMBER_BYTES;
         if (<u64>value >= count || load<i32>(member) != <i32>value) {
-          member = findMember(word(pc, Slot.Data), count, <i32>value);
+          member = findMember(word(pc, Slot.Body), count, <i32>value);
           if (!member) return REFUSED;
         }
         if (isBuffers<Sink>()) buffer(pc, Slot.Out).append(load<u32>(member, 4), 4);

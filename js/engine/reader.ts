@@ -68,6 +68,11 @@ export class BlockReader<T> implements Reader<T> {
     this.#options = options;
   }
 
+  /** @internal */
+  get decoder(): Decoder {
+    return this.#decoder;
+  }
+
   /** Claims the one pass. */
   protected begin(): void {
     if (this.#started || this.#closed) {

@@ -1,3 +1,4 @@
+import { memoizeMeasure, sumOf } from "../../model/memoize.js";
 import type { Settings } from "../../model/options.js";
 import { fieldKeys } from "../../model/shape.js";
 import type { RecordType, Type } from "../../model/types.js";
@@ -11,11 +12,13 @@ import {
   type RecordPlan,
   SKIPPED,
 } from "../../plan/plan.js";
+import { childPlans } from "../../plan/rewrite.js";
 import { jsonString } from "../json/text.js";
 import { type Destination, NOWHERE } from "./destination.js";
 import { type Body, type Instruction, withSlots } from "./link.js";
 import { Flag, Framing, Guard, Op, Sink, Slot } from "./ops.js";
 import { keyCode, scalarCode } from "./scalar-code.js";
+import { withShortPath } from "./short-path.js";
 import { taggedCode } from "./tagged-code.js";
 
 /** Instructions, with the JSON text that goes between them. */
@@ -27,9 +30,15 @@ export interface FieldCode {
   code: Code;
 }
 
+const MAX_INLINED_NODES = 48;
+
 /** Compiles plans to the kernel's instructions, for one sink. */
 export class BytecodeCompiler {
   private readonly bodies = new Map<Destination, Map<Plan, Body>>();
+  private readonly nodeCount = memoizeMeasure<Plan>(
+    Infinity,
+    (plan): number => 1 + sumOf(childPlans(plan), this.nodeCount),
+  );
   private skips: BytecodeCompiler | undefined;
 
   /** @param keepsUnknown Whether the result must have a tagged record's unknown fields, which JS then reads. */
@@ -66,7 +75,7 @@ export class BytecodeCompiler {
       if (typeof part === "string") {
         text += part;
       } else {
-        instructions.push(this.sink === Sink.Json ? { ...part, text } : part);
+        instructions.push(this.sink === Sink.Json ? { ...part, text } : withShortPath(part, this.sink));
         text = "";
       }
     }
@@ -75,8 +84,8 @@ export class BytecodeCompiler {
 
   /** A plan as one instruction, on which a guard can go. */
   single(plan: Plan, to: Destination): Instruction {
-    const code =
-      plan.op === "branch" || plan.op === "choice" || plan.op === "null" ? [] : this.code(plan, to);
+    const isSeveral = ["branch", "choice", "null", "record"].includes(plan.op);
+    const code = isSeveral ? [] : this.code(plan, to);
     return (
       (code[0] as Instruction | undefined) ?? { op: Op.Call, slots: { [Slot.Body]: this.body(plan, to) } }
     );
@@ -109,9 +118,18 @@ export class BytecodeCompiler {
       }
       case "fail":
         return [{ op: Op.Fail, slots: {} }];
+      case "record":
+        return this.isSmall(plan)
+          ? this.record(plan, to)
+          : [this.call(plan, (inner) => this.body(inner, to))];
       default:
         return [this.call(plan, (inner) => this.body(inner, to))];
     }
+  }
+
+  /** A small record's code stands in place of a call. A recursive one is never small. */
+  private isSmall(plan: Plan): boolean {
+    return this.nodeCount(plan) <= MAX_INLINED_NODES;
   }
 
   /** One instruction for a body with any `spend`, `frame` and `nest` around it. */
@@ -146,8 +164,11 @@ export class BytecodeCompiler {
         ...to.nullable(),
         [Slot.Flags]:
           ((code.slots[Slot.Flags] as number | undefined) ?? 0) | (plan.mayBeMissing ? Flag.MayBeMissing : 0),
-        [Slot.Tag]: nullCase * scale,
-        [Slot.TagLength]: (1 - nullCase) * scale,
+        [Slot.Tag]: (1 - nullCase) * scale,
+        [Slot.TagMask]: 0xff,
+        [Slot.TagLength]: 1,
+        [Slot.NullTag]: nullCase * scale,
+        [Slot.NullMask]: 0xff,
       },
     );
   }
@@ -242,8 +263,9 @@ export class BytecodeCompiler {
 /** Whether a list's body is one number that the kernel's bulk loops can read. */
 function isPlainNumber({ instructions }: Body): boolean {
   if (instructions.length !== 2 || instructions[0].guard) return false;
-  const { op, slots } = instructions[0];
-  if (op === Op.Varint) return true;
+  const { op, slots, range } = instructions[0];
+  // The loop for ZigZag needs a range that is as wide below zero as above, which an enum's is not.
+  if (op === Op.Varint) return range?.[0] !== 0n || !((slots[Slot.Flags] as number) & Flag.ZigZag);
   const keepsWidth = (slots[Slot.Width] ?? slots[Slot.Size]) === slots[Slot.Size];
   const isSkippedRun = op === Op.Fixed && slots[Slot.Out] === undefined;
   return isSkippedRun || ((op === Op.Float32 || op === Op.Float64) && keepsWidth);

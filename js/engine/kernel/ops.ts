@@ -7,8 +7,10 @@ export const enum Op {
   EndTagged,
   Varint,
   VarintToFloat,
+  /** Eight bytes, or four with `Flag.Narrow`. */
   FixedInt,
   Bool,
+  /** Looks a number up among the `Detail` members at `Body`. */
   Enum,
   Float32,
   Float64,
@@ -41,7 +43,7 @@ export const enum Op {
 /** A test before an operation, in the second byte of `Slot.Head`. */
 export const enum Guard {
   None,
-  /** One byte: `Tag` for null, `TagLength` for a value. */
+  /** One byte: `NullTag` for null, `Tag` for a value. */
   Nullable,
   /** Null unless the tag matches. */
   TagOrNull,
@@ -50,37 +52,62 @@ export const enum Guard {
   TagRequired,
 }
 
-/** The 32-bit words of an instruction. `Out`, `Validity` and most `Data` are addresses of buffers. */
+/** Which short path an instruction can take, if any. See assembly/simple.ts. */
+export const enum Simple {
+  None,
+  Varint,
+  Bool,
+  /** `Size` bytes that need no check. */
+  Copy,
+  /** The same, in reverse order. */
+  Swap,
+  String,
+  /** Bytes after a length, which are not kept. */
+  Skip,
+  /** Added to the others, for an instruction that has a guard. */
+  Guarded = Skip,
+}
+
+/**
+ * The 32-bit words of an instruction, with those that the short path reads in the first 64 bytes.
+ * `Out`, `Validity` and most `Data` are addresses of buffers.
+ */
 export const enum Slot {
-  Head,
+  Simple,
   Flags,
   Out,
   /** How many bytes a value adds to `Out`. */
   Width,
-  Data,
-  Body,
+  /** The lowest integer allowed (i64), and how far above it the highest is (u64). */
+  Min,
+  Span = 6,
+  /** These three share the place of `Min` and `Span`, on operations that have no range. `Cost` is an f64. */
+  Cost = Min,
+  Data = Span,
+  Size,
+  /** What precedes a value that is there: its bytes, a mask of them, and how many they are. */
   Tag,
+  TagMask,
   TagLength,
+  /** The same for a null. The mask is 0xff, or 0 where a null takes no bytes. */
+  NullTag,
+  NullMask,
   Validity,
   ValidityWidth,
   /** How many zero bytes a null adds to `Out`. */
   PadWidth,
+  /** The operation, and the guard in the second byte. */
+  Head,
+  Body,
   /** For a null, a list of (buffer, width) to pad instead, ended by 0. */
   Absent,
-  /** The lowest integer allowed (i64), and how far above it the highest is (u64). */
-  Min = 12,
-  Span = 14,
-  /** An f64, on operations that have no `Min`. */
-  Cost = Min,
   /** JSON text that precedes the value. */
-  Text = 16,
+  Text,
   TextLength,
-  TagMask,
   Oneof,
-  Size,
   Format,
   Detail,
-  Count = 24,
+  Count,
 }
 
 export const enum Flag {
@@ -95,6 +122,7 @@ export const enum Flag {
   EmptyItems = 128,
   UniqueKeys = 256,
   Braces = 512,
+  Narrow = 1024,
 }
 
 /** `Slot.Format` of a list. */

@@ -17,8 +17,8 @@ function integerCode(wire: IntWire): Instruction {
   return {
     op: layout === "fixed" ? Op.FixedInt : Op.Varint,
     slots: {
-      [Slot.Flags]: (layout === "zigzag" ? Flag.ZigZag : 0) | (signed ? Flag.Signed : 0),
-      [Slot.Size]: bits / 8,
+      [Slot.Flags]:
+        (layout === "zigzag" ? Flag.ZigZag : 0) | (signed ? Flag.Signed : 0) | (bits < 64 ? Flag.Narrow : 0),
     },
     // A wider value that Protobuf would wrap is outside this too, and so is left to JS.
     range: [min, min + (1n << BigInt(bits)) - 1n],
@@ -59,6 +59,14 @@ function jsonFormat(type: Type, settings: Settings): [Format, detail?: number] {
 }
 
 function enumCode(plan: EnumPlan, sink: Sink): Instruction {
+  const { size } = plan.members;
+  if (
+    sink !== Sink.Json &&
+    size > 0 &&
+    [...plan.members].every(([number, index]) => number === index && index < size)
+  ) {
+    return { ...integerCode(plan.wire), range: [0n, BigInt(size - 1)] };
+  }
   const words = [...plan.members]
     .sort(([a], [b]) => a - b)
     .flatMap(([number, index]) => {
@@ -67,7 +75,11 @@ function enumCode(plan: EnumPlan, sink: Sink): Instruction {
       return [number, index, text, text.length];
     });
   const { slots, range } = integerCode(plan.wire);
-  return { op: Op.Enum, range, slots: { ...slots, [Slot.Data]: { words }, [Slot.Size]: plan.members.size } };
+  return {
+    op: Op.Enum,
+    range,
+    slots: { ...slots, [Slot.Body]: { words }, [Slot.Detail]: plan.members.size },
+  };
 }
 
 export function scalarCode(
