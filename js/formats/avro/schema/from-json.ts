@@ -1,0 +1,29 @@
+import { type Limits, resolveLimits } from "../../../model/limits.js";
+import type { Type } from "../../../model/types.js";
+import { documentFromValue, type JsonDocument } from "./document.js";
+import { printType } from "./print.js";
+import { Schema } from "./schema.js";
+import { TypeReader } from "./type-reader.js";
+
+export interface JsonRules {
+  limits: Limits;
+  strict: boolean;
+  /** Documents whose named types the schema may use. */
+  references?: readonly JsonDocument[];
+}
+
+export function schemaFromJson(
+  document: JsonDocument,
+  { limits, strict, references = [] }: JsonRules,
+): Schema {
+  const reader = new TypeReader(limits, strict);
+  // A reference may in turn use a name that the schema defines.
+  if (references.length > 0) for (const each of [document, ...references]) reader.declare(each);
+  const type = reader.read(document);
+  return new Schema(type, reader.borrows ? undefined : document.json);
+}
+
+/** The Avro schema that holds the values of any format's type. A `SchemaError` says if there is none. */
+export function schemaFromType(type: Type, limits = resolveLimits()): Schema {
+  return schemaFromJson(documentFromValue(printType(type), limits), { limits, strict: false });
+}

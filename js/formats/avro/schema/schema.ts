@@ -1,0 +1,54 @@
+import { parseJson } from "../../../io/json/parse.js";
+import { stringifyJson } from "../../../io/json/stringify.js";
+import type { Diagnostic } from "../../../model/errors.js";
+import { childTypes, type Type } from "../../../model/types.js";
+import { printType, type SchemaJson } from "./print.js";
+
+/** A schema as parsed, as text, or as a JSON value. */
+export type SchemaInput = Schema | SchemaJson | object;
+
+/** A parsed Avro schema. It does not change, and codecs and readers may share it. */
+export class Schema {
+  /** What the values are. */
+  readonly type: Type;
+  /** As in the other formats. An Avro schema is either valid or not, so there are none. */
+  readonly warnings: readonly Diagnostic[] = [];
+  readonly #written: unknown;
+  #text: string | undefined;
+  #types: Map<string, Type> | undefined;
+
+  /** @internal `written` is the JSON that `type` was read from, if that stands alone. */
+  constructor(type: Type, written?: unknown) {
+    this.type = type;
+    this.#written = written;
+  }
+
+  /** The full name of a record, enum or fixed. */
+  get name(): string | undefined {
+    return "name" in this.type ? this.type.name : undefined;
+  }
+
+  /** Every named type in the schema, by full name. */
+  get types(): ReadonlyMap<string, Type> {
+    if (!this.#types) {
+      this.#types = new Map();
+      const reached = new Set([this.type]);
+      for (const type of reached) {
+        if ("name" in type && !this.#types.has(type.name)) this.#types.set(type.name, type);
+        for (const child of childTypes(type)) reached.add(child);
+      }
+    }
+    return this.#types;
+  }
+
+  /** The schema with all its attributes, and with what it refers to defined in place. */
+  toJSON(): SchemaJson {
+    return parseJson(this.toString(), { depth: Infinity }) as SchemaJson;
+  }
+
+  /** `toJSON` as text on one line, with every digit of its integers. */
+  toString(): string {
+    this.#text ??= stringifyJson(this.#written ?? printType(this.type));
+    return this.#text;
+  }
+}
