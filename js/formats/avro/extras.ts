@@ -1,0 +1,5 @@
+export { canonicalForm } from "./canonical.js";
+export { type CompatibilityOptions, checkCompatibility } from "./compatibility.js";
+export { type FingerprintAlgorithm, fingerprint } from "./fingerprint.js";
+export type { Infer } from "./infer.js";
+export { comparator } from "./sort-order.js";
