@@ -1,0 +1,113 @@
+import { once } from "node:events";
+import { type AddressInfo, connect, createServer, isIP, type Server, type Socket } from "node:net";
+import type { ConnectionOptions, TlsOptions as ServerTlsOptions, TLSSocket } from "node:tls";
+import { type Address, formatAddress } from "../../rpc/transport/address.js";
+import { NodeStreamTransport } from "../../rpc/transport/node-streams.js";
+import type { DialOptions, Listener, ListenOptions, Peer, Transport } from "../../rpc/transport/transport.js";
+
+/** Probes find a peer that vanished without a word. */
+const KEEP_ALIVE_MS = 30_000;
+
+export function peerOf(socket: Socket, { scheme }: Address): Peer {
+  const peer: Peer = { transport: scheme };
+  if (socket.remoteAddress) Object.assign(peer, { address: socket.remoteAddress, port: socket.remotePort });
+  if ((socket as TLSSocket).authorized) {
+    const certificate = (socket as TLSSocket).getPeerCertificate();
+    if (certificate?.raw) peer.certificate = certificate as unknown as Peer["certificate"];
+  }
+  return peer;
+}
+
+export function tune(socket: Socket): void {
+  socket.setNoDelay(true);
+  socket.setKeepAlive(true, KEEP_ALIVE_MS);
+}
+
+function transportOf(socket: Socket, address: Address): Transport {
+  if (address.scheme !== "unix") tune(socket);
+  return new NodeStreamTransport(socket, socket, peerOf(socket, address));
+}
+
+export function clientTls({ host }: Address, { tls }: DialOptions): ConnectionOptions {
+  const servername = tls?.servername ?? (isIP(host) ? undefined : host);
+  return { ...tls, servername, rejectUnauthorized: tls?.rejectUnauthorized !== false } as ConnectionOptions;
+}
+
+export function serverTls({ tls }: ListenOptions): ServerTlsOptions {
+  const requestCert = tls?.requestCert ?? tls?.ca !== undefined;
+  return { ...tls, requestCert, rejectUnauthorized: tls?.rejectUnauthorized !== false } as ServerTlsOptions;
+}
+
+export async function dialSocket(address: Address, options: DialOptions): Promise<Transport> {
+  const { scheme, host, port, path, secure } = address;
+  const socket = secure
+    ? (await import("node:tls")).connect({ ...clientTls(address, options), host, port })
+    : connect(scheme === "unix" ? { path } : { host, port });
+  try {
+    await once(socket, secure ? "secureConnect" : "connect", { signal: options.signal });
+  } catch (error) {
+    socket.on("error", () => {}).destroy();
+    throw error;
+  }
+  return transportOf(socket, address);
+}
+
+/** Binds a server. Its `close` drops the sockets that were never passed to `keep`. */
+export class BoundServer implements Listener {
+  url = "";
+  private closing: Promise<void> | undefined;
+  /** By the peer's address, which is all that a TLS socket shares with the one under it. */
+  private readonly unclaimed = new Map<string, Socket>();
+
+  constructor(private readonly server: Server) {}
+
+  async bind(address: Address): Promise<this> {
+    const { server, unclaimed } = this;
+    const { scheme, host, port, path } = address;
+    if (scheme !== "unix" && scheme !== "tcp") {
+      server.prependListener("connection", (socket: Socket) => {
+        const key = socketKey(socket);
+        unclaimed.set(key, socket);
+        socket.on("close", () => unclaimed.get(key) === socket && unclaimed.delete(key));
+      });
+    }
+    await once(server.listen(scheme === "unix" ? { path } : { host, port }), "listening");
+    // From here on an error is about one failed accept, and the server goes on.
+    server.on("error", () => {});
+    this.url = formatAddress(
+      scheme === "unix" ? address : { ...address, port: (server.address() as AddressInfo).port },
+    );
+    return this;
+  }
+
+  keep(socket: Socket): void {
+    this.unclaimed.delete(socketKey(socket));
+  }
+
+  close(): Promise<void> {
+    this.closing ??= new Promise((resolve) => this.server.close(() => resolve()));
+    for (const socket of this.unclaimed.values()) socket.destroy();
+    return this.closing;
+  }
+}
+
+function socketKey(socket: Socket): string {
+  return `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
+}
+
+export async function listenSocket(
+  address: Address,
+  options: ListenOptions,
+  accept: (transport: Transport) => void,
+): Promise<Listener> {
+  const onSocket = (socket: Socket): void => {
+    if (address.secure) bound.keep(socket);
+    accept(transportOf(socket, address));
+  };
+  const bound = new BoundServer(
+    address.secure
+      ? (await import("node:tls")).createServer(serverTls(options), onSocket)
+      : createServer(onSocket),
+  );
+  return bound.bind(address);
+}
