@@ -41,7 +41,7 @@ export class Attributes {
 
   checkName(name: string, at: Spot, parts = [name]): void {
     if (!this.strict || parts.every(isValidName)) return;
-    const rule = "a name has only ASCII letters, digits and _, and does not start with a digit";
+    const rule = "a name has only letters, digits and _, and does not start with a digit";
     throw this.document.error(at, `${quote(name)} is not a valid name: ${rule}; strict: false allows it`);
   }
 

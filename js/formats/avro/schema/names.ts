@@ -6,7 +6,9 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-const PRIMITIVES: Record<string, ScalarType> = {
+export type PrimitiveName = "null" | "boolean" | "int" | "long" | "float" | "double" | "bytes" | "string";
+
+const PRIMITIVES: Record<PrimitiveName, ScalarType> = {
   null: { kind: "null" },
   boolean: { kind: "bool" },
   int: { kind: "int", bits: 32, signed: true },
@@ -22,7 +24,7 @@ export function primitiveNames(): string[] {
 }
 
 export function primitiveType(name: string): ScalarType | undefined {
-  return Object.hasOwn(PRIMITIVES, name) ? { ...PRIMITIVES[name] } : undefined;
+  return Object.hasOwn(PRIMITIVES, name) ? { ...PRIMITIVES[name as PrimitiveName] } : undefined;
 }
 
 /** Whether a schema object with this `type` defines a name. */
@@ -30,8 +32,9 @@ export function definesName(kind: unknown): boolean {
   return kind === "record" || kind === "error" || kind === "enum" || kind === "fixed";
 }
 
+/** The specification has only ASCII letters, but Apache's own parser and test schemas have any. */
 export function isValidName(name: string): boolean {
-  return /^[A-Za-z_][A-Za-z0-9_]*$/.test(name);
+  return /^[\p{L}_][\p{L}\p{M}\p{Nd}_]*$/u.test(name);
 }
 
 /** A name with a dot is already full, and one that starts with a dot is in the null namespace. */
