@@ -1,13 +1,13 @@
 import { Flag, Framing, Op, Slot } from "../js/engine/kernel/ops";
 import { overrun, REFUSED, spend, spendEmptyItems } from "./budget";
 import { buffer, cost, hasFlag, isBuffers, isJson, tagMatches, word } from "./instruction";
-import { closeContainer, json, writeByte } from "./json/text";
+import { writeDoubles, writeVarints } from "./json/runs";
+import { closeContainer, COMMA, json, writeByte } from "./json/text";
 import { popDistinctKeys } from "./keys";
 import { stack } from "./memory";
 import { countVarints, decodeVarints, readVarint, skipShortVarints, unzigzag, varint } from "./varint";
 import { walk } from "./walk";
 
-const COMMA = 0x2c;
 /** Where checked varints go. */
 const DISCARD = memory.data(16, 16);
 
@@ -83,7 +83,8 @@ export function walkList<Sink>(pc: usize, pos: usize, end: usize): usize {
 @inline function walkItems<Sink>(pc: usize, pos: usize, end: usize, count: u32): usize {
   const body = word(pc, Slot.Body);
   // `Detail` says that the body is one plain number, which has a bulk loop.
-  if (!isJson<Sink>() && word(pc, Slot.Detail)) {
+  if (word(pc, Slot.Detail)) {
+    if (isJson<Sink>()) return word(body, Slot.Head) == Op.Varint ? writeVarints(body, pos, end, count) : writeDoubles(body, pos, end, count);
     return word(body, Slot.Head) == Op.Varint
       ? varintRun<Sink>(body, pos, end, count)
       : fixedRun<Sink>(body, pos, end, count);

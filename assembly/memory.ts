@@ -53,6 +53,9 @@ export class Buffer {
   }
 
   open(capacity: usize): void {
+    // Columns of one type fill at one pace. Starting each on another cache line of its page keeps
+    // them from evicting one another.
+    if (capacity >= 1024) heapTop += ((changetype<usize>(this) << 2) - heapTop) & 0xfc0;
     this.at = this.base = allocate(capacity);
     this.limit = this.base + capacity;
   }

@@ -43,5 +43,7 @@ export function writeUnsigned(out: usize, value: u64): usize {
 @inline export function writeSigned(out: usize, value: i64): usize {
   store<u8>(out, MINUS);
   const sign = value >> 63;
-  return writeUnsigned(out + <usize>(sign & 1), <u64>((value ^ sign) - sign));
+  const magnitude = <u64>((value ^ sign) - sign);
+  out += <usize>(sign & 1);
+  return magnitude < 100_000_000 ? writeShort(out, <u32>magnitude) : writeUnsigned(out, magnitude);
 }

@@ -1,7 +1,7 @@
 // The shortest text that reads back as the same double, laid out as JS does it. The digits come from
 // Raffaello Giulietti's "The Schubfach way to render doubles" (2020).
 import { Address } from "../../js/engine/kernel/ops";
-import { MINUS, POINT, writeUnsigned, ZERO, ZEROS } from "./digits";
+import { MINUS, POINT, writePadded, writeUnsigned, ZERO, ZEROS } from "./digits";
 import { json } from "./text";
 
 const LOWEST_POWER = -292;
@@ -25,7 +25,7 @@ let decimalExponent = 0;
 }
 
 /** For the value `significand` × 2^`exponent`. The digits may end in zeros. */
-function shortestDigits(significand: u64, exponent: i32, lowerIsCloser: bool): u64 {
+@inline function shortestDigits(significand: u64, exponent: i32, lowerIsCloser: bool): u64 {
   const k = (exponent * 1262611 - (lowerIsCloser ? 524031 : 0)) >> 22; // floor(log10) of the interval's width
   const shift = <u64>(exponent + ((-k * 1741647) >> 19) + 1);
   const power = <usize>(Address.PowersOfTen + ((-k - LOWEST_POWER) << 4));
@@ -39,17 +39,24 @@ function shortestDigits(significand: u64, exponent: i32, lowerIsCloser: bool): u
   const lower = scaleToOdd(low, high, (quarters - 2 + <u64>lowerIsCloser) << shift) + open;
   const upper = scaleToOdd(low, high, (quarters + 2) << shift) - open;
 
+  // By selection rather than branches, since which case holds is as good as random.
   const digits = value >> 2;
-  const fewer = digits / 10;
-  const upFits = fewer * 40 + 40 <= upper;
-  if (digits >= 10 && lower <= fewer * 40 != upFits) {
-    decimalExponent = k + 1;
-    return fewer + <u64>upFits;
-  }
-  decimalExponent = k;
   const nextFits = digits * 4 + 4 <= upper;
-  if (lower <= digits * 4 != nextFits) return digits + <u64>nextFits;
-  return digits + <u64>(value + (digits & 1) > digits * 4 + 2);
+  const roundsUp = select(nextFits, value + (digits & 1) > digits * 4 + 2, lower <= digits * 4 != nextFits);
+  const tens = (digits / 10) * 10;
+  const nextTenFits = tens * 4 + 40 <= upper;
+  const oneFewerFits = (<u32>(digits >= 10) & <u32>(lower <= tens * 4 != nextTenFits)) != 0;
+  decimalExponent = k;
+  return select(tens + <u64>nextTenFits * 10, digits + <u64>roundsUp, oneFewerFits);
+}
+
+/** The digits of a normal double, of which there are always 16 or 17. */
+@inline function writeSixteenOrMore(out: usize, digits: u64): usize {
+  const upper = <u32>(digits / 100_000_000);
+  const first = upper / 100_000_000;
+  store<u8>(out, ZERO + first);
+  out = writePadded(out + <usize>(first != 0), upper - first * 100_000_000, 8);
+  return writePadded(out, <u32>(digits - <u64>upper * 100_000_000), 8);
 }
 
 function writeSpecial(bits: u64): void {
@@ -89,10 +96,8 @@ export function writeFloat(value: f64): void {
     return;
   }
   const fraction = bits & (HIDDEN_BIT - 1);
-  const digits = biased
-    ? shortestDigits(fraction | HIDDEN_BIT, biased - 1075, fraction == 0 && biased > 1)
-    : shortestDigits(fraction, -1074, false);
-  const written = writeUnsigned(out, digits);
+  const digits = shortestDigits(biased ? fraction | HIDDEN_BIT : fraction, max(biased, 1) - 1075, fraction == 0 && biased > 1);
+  const written = biased ? writeSixteenOrMore(out, digits) : writeUnsigned(out, digits);
   const point = <i32>(written - out) + decimalExponent;
   json().at = placePoint(out, <i32>(trimZeros(out, written) - out), point);
 }

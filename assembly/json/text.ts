@@ -3,6 +3,7 @@ import { Buffer, copyWide, stack } from "../memory";
 import { isUtf8 } from "../utf8";
 
 export const QUOTE = 0x22;
+export const COMMA = 0x2c;
 const BACKSLASH = 0x5c;
 /** The first byte of U+0080 to U+00BF, among which are the C1 controls. */
 const C1_LEAD = 0xc2;

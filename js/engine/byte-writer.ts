@@ -2,7 +2,21 @@ import { platform } from "#platform/core";
 import { Fault } from "../model/fault.js";
 
 /** Below this many characters, a loop in JS beats the fixed cost of the platform's call. */
-const SHORT_TEXT = 40;
+export const SHORT_TEXT = 32;
+
+// Strings come in more shapes than an inline cache holds, so looking a method up on each would be slow.
+const { charCodeAt } = String.prototype;
+
+/** Copies a string's code units as bytes, and says whether they were all ASCII. */
+export function copyAscii(text: string, length: number, buffer: Uint8Array, at: number): boolean {
+  let bits = 0;
+  for (let i = 0; i < length; i++) {
+    const unit = charCodeAt.call(text, i);
+    buffer[at + i] = unit;
+    bits |= unit;
+  }
+  return bits < 0x80;
+}
 
 /** A growable buffer of bytes. */
 export class ByteWriter {
@@ -43,8 +57,8 @@ export class ByteWriter {
   }
 
   byte(value: number): void {
-    const at = this.advance(1);
-    this.buffer[at] = value;
+    if (this.position >= this.buffer.length) this.grow(1);
+    this.buffer[this.position++] = value;
   }
 
   raw(bytes: Uint8Array): void {
@@ -54,17 +68,9 @@ export class ByteWriter {
 
   /** @internal Writes at `at`, where there must be room, and returns where the text ends. */
   utf8At(text: string, at: number, replacesInvalid: boolean): number {
-    const buffer = this.buffer;
-    const length = text.length;
-    if (length < SHORT_TEXT) {
-      let bits = 0;
-      for (let i = 0; i < length; i++) {
-        const unit = text.charCodeAt(i);
-        buffer[at + i] = unit;
-        bits |= unit;
-      }
-      if (bits < 0x80) return at + length;
-    }
+    const { buffer } = this;
+    const { length } = text;
+    if (length < SHORT_TEXT && copyAscii(text, length, buffer, at)) return at + length;
     const size = platform.text.writeUtf8(text, buffer, at);
     if (size !== length && !replacesInvalid && !text.isWellFormed()) {
       const hint = 'in Avro, invalidUtf8: "replace" writes it as U+FFFD';

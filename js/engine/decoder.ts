@@ -48,7 +48,7 @@ class Jobs {
       const pipeline = this.rowPipeline();
       return jobOf(pipeline, {
         kernel: lazy(() => {
-          const tape = tapePlan(plan);
+          const tape = tapePlan(plan, settings);
           return rowsJob(
             pipeline.metered.plan,
             settings,

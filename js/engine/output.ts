@@ -2,7 +2,7 @@ import { describeValue, Fault, limitFault, outOfRange, wrongType } from "../mode
 import type { Limits } from "../model/limits.js";
 import type { Settings } from "../model/options.js";
 import { duplicateKey, isBytes } from "../model/values.js";
-import { ByteWriter } from "./byte-writer.js";
+import { ByteWriter, copyAscii, SHORT_TEXT } from "./byte-writer.js";
 import { LateLengths, varintSize, writeVarint } from "./late-lengths.js";
 import { utf8Length } from "./utf8.js";
 
@@ -218,9 +218,25 @@ export class Output extends ByteWriter {
     this.text(value, 1);
   }
 
-  /** Leaves room for the length that ASCII would have, and moves the text if that was too little. */
   private text(value: unknown, shift: number): void {
     if (typeof value !== "string") throw wrongType("a string", value);
+    // The template tells V8 that this is a string, which makes its length a plain load.
+    const { length } = `${value}`;
+    const { buffer, position } = this;
+    if (
+      length < SHORT_TEXT &&
+      position + SHORT_TEXT < buffer.length &&
+      copyAscii(value, length, buffer, position + 1)
+    ) {
+      buffer[position] = length << shift;
+      this.position = position + 1 + length;
+    } else {
+      this.anyText(value, shift);
+    }
+  }
+
+  /** Leaves room for the length that ASCII would have, and moves the text if that was too little. */
+  private anyText(value: string, shift: number): void {
     const measured = value.length >= MEASURED_TEXT;
     const guess = measured ? utf8Length(value) : value.length;
     const at = this.reserve((measured ? guess : 3 * guess) + 5);

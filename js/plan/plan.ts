@@ -79,6 +79,8 @@ export interface ListPlan extends Sequence {
   op: "list";
   type: ListType;
   item: Plan;
+  /** Set by `tapePlan`: the tape's method that reads the whole list. */
+  bulk?: "int32s" | "int64s" | "float32s" | "float64s";
 }
 
 export interface MapPlan extends Sequence {

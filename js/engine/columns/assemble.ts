@@ -1,3 +1,4 @@
+import { platform } from "#platform/core";
 import type { Column, Columns } from "../../model/columns.js";
 import { LimitError } from "../../model/errors.js";
 import { setKey } from "../../model/values.js";
@@ -48,11 +49,13 @@ export function assembleColumns(layout: ColumnLayout, length: number, source: Fi
     sizes.push(finishes[id] === Finish.Bits ? (appended + 7) >>> 3 : appended);
     total += Math.ceil((sizes[id] + (finishes[id] === Finish.Sums ? 4 : 0)) / 8) * 8;
   }
-  const memory = new ArrayBuffer(total);
+  const memory = platform.allocateDirty?.(total) ?? new ArrayBuffer(total);
   const all = new Uint8Array(memory);
   for (let id = 0; id < finishes.length; id++) {
-    if (sizes[id] > 0)
-      all.set(source.bytes(id, sizes[id]), starts[id] + (finishes[id] === Finish.Sums ? 4 : 0));
+    let at = starts[id];
+    if (finishes[id] === Finish.Sums) for (let i = 0; i < 4; i++) all[at++] = 0;
+    if (sizes[id] > 0) all.set(source.bytes(id, sizes[id]), at);
+    for (at += sizes[id]; at % 8 !== 0; at++) all[at] = 0;
   }
   const bytesOf = (id: number): Uint8Array => new Uint8Array(memory, starts[id], sizes[id]);
 

@@ -118,16 +118,13 @@ export function taggedReadBody(generator: ReadGenerator, plan: TaggedPlan): stri
   const loop = ["const start = r.position;", "const tag = r.tag();", ...block("switch (tag >>> 3)", cases)];
   if (plan.group !== undefined) loop.push(`if (tag === ${tagOf(plan.group, TagKind.GroupEnd)}) break;`);
   loop.push("r.skipTagged(tag, start);");
-  let ending = generator.rowLiteral("return", keys, values);
+  const last: string[] = [];
   if (plan.keepsUnknown) {
     declarations.add(`let unknown${scope.typed(": number[] | undefined")};`);
     loop.push("(unknown ??= []).push(start, r.position);");
-    ending = [
-      ...generator.rowLiteral(`const row${scope.typed(": Record<string, unknown>")} =`, keys, values),
-      `if (unknown) row[${literal(UNKNOWN_KEY)}] = r.join(unknown);`,
-      "return row;",
-    ];
+    last.push(`if (unknown) row[${literal(UNKNOWN_KEY)}] = r.join(unknown);`);
   }
+  const ending = generator.returnRow(keys, values, last);
   const head = plan.group === undefined ? "while (r.position < r.end)" : "for (;;)";
   return [...declarations, ...block(head, loop), ...checks, ...ending];
 }

@@ -21,7 +21,10 @@ import { enumNames, readSteps } from "../steps.js";
 import { giveUp } from "./helpers.js";
 import { fieldVariables, planName, stepCall } from "./names.js";
 import { taggedReadBody } from "./read-tagged.js";
-import { block, indent, literal, propertyKey, type Scope } from "./scope.js";
+import { block, indent, literal, member, propertyKey, type Scope } from "./scope.js";
+
+/** V8 copies a larger object literal slowly, so such rows come from a constructor of plain objects. */
+const MAX_LITERAL_KEYS = 120;
 
 /** Writes the JS that reads a plan's values from a `Cursor` named `r`. */
 export class ReadGenerator {
@@ -67,6 +70,7 @@ export class ReadGenerator {
   private inline(plan: Plan): string | undefined {
     if (plan.op === "null") return "null";
     if (plan.op === "branch") return this.branch(plan);
+    if (plan.op === "list" && plan.bulk) return `r.${plan.bulk}()`;
     if (plan.op === "enum" && !plan.type.open) {
       return `${this.enumLookup(plan, `r.${plan.wire}()`)} ?? ${this.scope.refer(giveUp)}()`;
     }
@@ -185,8 +189,7 @@ export class ReadGenerator {
   private record({ type, steps }: RecordPlan): string[] {
     const keys = fieldKeys(type, this.settings);
     if (steps.every(({ field }, index) => field === index)) {
-      return this.rowLiteral(
-        "return",
+      return this.returnRow(
         keys,
         steps.map(({ item }) => this.expression(item)),
       );
@@ -195,7 +198,7 @@ export class ReadGenerator {
     const reads = steps.flatMap(({ field, item }) =>
       field === SKIPPED ? this.skip(item) : [`const ${variables[field]} = ${this.expression(item)};`],
     );
-    return [...reads, ...this.rowLiteral("return", keys, variables)];
+    return [...reads, ...this.returnRow(keys, variables)];
   }
 
   private skip(plan: Plan): string[] {
@@ -218,10 +221,26 @@ export class ReadGenerator {
     return `if (${selector(plan)} === 0) { ${first} } else { ${second} }`;
   }
 
-  /** `head` is what stands before the object, such as `return`. */
-  rowLiteral(head: string, keys: string[], values: string[]): string[] {
-    const properties = keys.map((key, index) => `${propertyKey(key)}: ${values[index]},`);
-    return [`${head} {`, ...indent(properties), "};"];
+  /** Statements that build a row and return it. `last` may add to it first, as `row`. */
+  returnRow(keys: string[], values: string[], last: string[] = []): string[] {
+    const { scope } = this;
+    const type = scope.typed(": Record<string, unknown>");
+    if (keys.length <= MAX_LITERAL_KEYS || keys.includes("__proto__")) {
+      const properties = indent(keys.map((key, index) => `${propertyKey(key)}: ${values[index]},`));
+      return last.length
+        ? [`const row${type} = {`, ...properties, "};", ...last, "return row;"]
+        : ["return {", ...properties, "};"];
+    }
+    const wideRow = scope.declare(keys, "row", "WideRow", (name) => [
+      ...block(
+        `function ${name}(${scope.typed(`this${type}`)})${scope.typed(": void")}`,
+        keys.map((key) => `${member("this", key)} = null;`),
+      ),
+      `${name}.prototype = Object.prototype;`,
+    ]);
+    const create = scope.typed(`(${wideRow} as unknown as new () => Record<string, unknown>)`) || wideRow;
+    const stores = keys.map((key, index) => `${member("row", key)} = ${values[index]};`);
+    return [`const row = new ${create}();`, ...stores, ...last, "return row;"];
   }
 }
 

@@ -178,8 +178,11 @@ export class WriteGenerator {
   /** Sets `row`, and refuses extra keys if they are not allowed. */
   rowStart(type: RecordType, keys: string[]): string[] {
     const { scope } = this;
-    const row = `${scope.refer(asRecord)}(value);`;
-    if (this.settings.extraKeys !== "error" && !type.box) return [keys.length ? `const row = ${row}` : row];
+    // Testing for a plain object here gives each record an inline cache of its own.
+    const loose = scope.typed("(value as Record<string, unknown>)") || "value";
+    const check = `${scope.refer(asRecord)}(value);`;
+    const row = `${loose}?.constructor === Object ? ${loose} : ${check}`;
+    if (this.settings.extraKeys !== "error" && !type.box) return [keys.length ? `const row = ${row}` : check];
     const allowed = scope.declare(type, "keys", "allowedKeys", (name) => [
       `const ${name} = new Set${scope.typed("<string>")}([${keys.map(literal).join(", ")}]);`,
     ]);

@@ -66,6 +66,8 @@ export function readCompiler(settings: Settings): (plan: Plan) => Read {
   const tagged = taggedCompiler(settings, compile);
 
   function list(plan: ListPlan): Read {
+    const { bulk } = plan;
+    if (bulk) return (r) => (r as unknown as Record<typeof bulk, () => unknown>)[bulk]();
     const runs = runsOf(plan);
     const read = compile(plan.item);
     return (r) => {

@@ -18,7 +18,7 @@ import { type Destination, NOWHERE } from "./destination.js";
 import { type Body, type Instruction, withSlots } from "./link.js";
 import { Flag, Framing, Guard, Op, Sink, Slot } from "./ops.js";
 import { keyCode, scalarCode } from "./scalar-code.js";
-import { withShortPath } from "./short-path.js";
+import { hasBulkLoop, withShortPath } from "./short-path.js";
 import { taggedCode } from "./tagged-code.js";
 
 /** Instructions, with the JSON text that goes between them. */
@@ -208,7 +208,7 @@ export class BytecodeCompiler {
       [Slot.Flags]: flags | (type.kind === "map" ? Flag.Braces : 0),
       [Slot.Format]: framing,
       [Slot.Body]: body,
-      [Slot.Detail]: +(framing !== Framing.Repeated && isPlainNumber(body)),
+      [Slot.Detail]: +(framing !== Framing.Repeated && hasBulkLoop(body, this.sink)),
     };
     return { op: Op.List, cost, slots: { ...slots, ...to.value(type) } };
   }
@@ -258,15 +258,4 @@ export class BytecodeCompiler {
       "}",
     ];
   }
-}
-
-/** Whether a list's body is one number that the kernel's bulk loops can read. */
-function isPlainNumber({ instructions }: Body): boolean {
-  if (instructions.length !== 2 || instructions[0].guard) return false;
-  const { op, slots, range } = instructions[0];
-  // The loop for ZigZag needs a range that is as wide below zero as above, which an enum's is not.
-  if (op === Op.Varint) return range?.[0] !== 0n || !((slots[Slot.Flags] as number) & Flag.ZigZag);
-  const keepsWidth = (slots[Slot.Width] ?? slots[Slot.Size]) === slots[Slot.Size];
-  const isSkippedRun = op === Op.Fixed && slots[Slot.Out] === undefined;
-  return isSkippedRun || ((op === Op.Float32 || op === Op.Float64) && keepsWidth);
 }

@@ -61,6 +61,13 @@ export class Kernel {
     return address;
   }
 
+  /** A copy of some of the memory, on an `ArrayBuffer` of its own. */
+  copyOut(start: number, end: number): Uint8Array {
+    const copy = new Uint8Array(platform.allocateDirty?.(end - start) ?? new ArrayBuffer(end - start));
+    copy.set(this.bytes.subarray(start, end));
+    return copy;
+  }
+
   /** Allocates a copy of `input`, and returns its address. */
   copyIn(input: Uint8Array): number {
     const address = this.allocate(input.length);

@@ -60,12 +60,13 @@ export function columnsJob(plan: Plan, settings: Settings, layout: ColumnLayout)
   return job(program, (kernel) => ({
     finish(values) {
       kernel.exports.finishBuffers(Address.Program, program.buffersEnd);
+      const { buffer } = kernel.view;
       return assembleColumns(layout, values, {
         appended(id) {
           const [start, end] = bufferSpan(kernel, id);
           return end - start;
         },
-        bytes: (id, size) => new Uint8Array(kernel.view.buffer, bufferSpan(kernel, id)[0], size),
+        bytes: (id, size) => new Uint8Array(buffer, bufferSpan(kernel, id)[0], size),
       });
     },
   }));
@@ -81,7 +82,7 @@ export function jsonJob(plan: Plan, settings: Settings): KernelJob<Uint8Array[]>
     const chunks: Uint8Array[] = [];
     return {
       drain(values) {
-        if (values > 0) chunks.push(kernel.bytes.slice(...bufferSpan(kernel, 0)));
+        if (values > 0) chunks.push(kernel.copyOut(...bufferSpan(kernel, 0)));
         return true;
       },
       finish: () => chunks,

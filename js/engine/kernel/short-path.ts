@@ -1,5 +1,5 @@
-import { type Instruction, withSlots } from "./link.js";
-import { Flag, Guard, Op, Simple, Sink, Slot } from "./ops.js";
+import { type Body, type Instruction, withSlots } from "./link.js";
+import { Flag, Format, Guard, Op, Simple, Sink, Slot } from "./ops.js";
 
 /** The longest run of bytes that the short path passes over, so that positions cannot overflow. */
 const MAX_SKIPPED_BYTES = 2 ** 20;
@@ -37,4 +37,18 @@ export function withShortPath(code: Instruction, sink: Sink): Instruction {
   if (guard !== Guard.TagOrZero) return guarded;
   // A zero value is a null that has no validity and fills its whole slot.
   return withSlots(guarded, { [Slot.Validity]: slots[Slot.Out], [Slot.PadWidth]: slots[Slot.Width] });
+}
+
+/** Whether a list's body is one number that the kernel's bulk loops can read. */
+export function hasBulkLoop({ instructions }: Body, sink: Sink): boolean {
+  if (instructions.length !== 2 || instructions.some(({ guard, text }) => guard || text)) return false;
+  const { op, slots, range } = instructions[0];
+  if (op === Op.Varint) {
+    if (sink === Sink.Json) return slots[Slot.Format] === Format.Signed;
+    // The loop for ZigZag needs a range that is as wide below zero as above, which an enum's is not.
+    return range?.[0] !== 0n || !((slots[Slot.Flags] as number) & Flag.ZigZag);
+  }
+  if (sink === Sink.Json) return op === Op.Float64;
+  const kind = simpleKind(instructions[0], sink);
+  return kind === Simple.Copy || kind === Simple.Swap;
 }

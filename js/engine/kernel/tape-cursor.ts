@@ -117,6 +117,48 @@ export class TapeCursor {
     return length >= 0 ? this.ascii.next(length) : this.wide.next(-length);
   }
 
+  // Each kind of list has its own loop, so that V8 learns at each which kind of array to allocate.
+
+  int32s(): number[] {
+    const { words } = this;
+    const list = new Array<number>(this.count());
+    const start = this.position;
+    for (let i = 0; i < list.length; i++) list[i] = words[start + i];
+    this.position = start + list.length;
+    return list;
+  }
+
+  int64s(): Int64[] {
+    const { words } = this;
+    const list = new Array<number>(this.count());
+    const start = this.position;
+    for (let i = 0, at = start; i < list.length; i++, at += 2) {
+      const value = words[at + 1] * 2 ** 32 + (words[at] >>> 0);
+      if (Math.abs(value) > Number.MAX_SAFE_INTEGER) return Array.from(list, () => this.fixedInt64());
+      list[i] = value;
+    }
+    this.position = start + 2 * list.length;
+    return list;
+  }
+
+  float32s(): number[] {
+    const { view } = this;
+    const list = new Array<number>(this.count());
+    const start = this.position;
+    for (let i = 0; i < list.length; i++) list[i] = view.getFloat32((start + i) << 2, true);
+    this.position = start + list.length;
+    return list;
+  }
+
+  float64s(): number[] {
+    const { view } = this;
+    const list = new Array<number>(this.count());
+    const start = this.position;
+    for (let i = 0; i < list.length; i++) list[i] = view.getFloat64((start + 2 * i) << 2, true);
+    this.position = start + 2 * list.length;
+    return list;
+  }
+
   bytes(): Uint8Array {
     return this.fixed(this.words[this.position++]);
   }

@@ -1,8 +1,24 @@
-import { optionalOf, type Type } from "../../model/types.js";
-import { asNullable, optionalPlan, type Plan, SKIPPED, type TaggedField } from "../../plan/plan.js";
+import { conversionOf } from "../../model/logical/conversion.js";
+import type { Settings } from "../../model/options.js";
+import { type ListType, optionalOf, type Type } from "../../model/types.js";
+import {
+  asNullable,
+  type ListPlan,
+  optionalPlan,
+  type Plan,
+  SKIPPED,
+  type TaggedField,
+} from "../../plan/plan.js";
 import { mapChildren, rewriter } from "../../plan/rewrite.js";
 import { entryOf, isList } from "../../plan/tagged.js";
 import type { Wire } from "../../plan/wire.js";
+
+const BULK_READS: Partial<Record<Wire, ListPlan["bulk"]>> = {
+  fixedInt32: "int32s",
+  fixedInt64: "int64s",
+  float32le: "float32s",
+  float64le: "float64s",
+};
 
 function tapeWire(type: Type): Wire {
   if (type.kind === "float") return `float${type.bits}le`;
@@ -14,10 +30,17 @@ function tapeWire(type: Type): Wire {
  * The plan of what the kernel writes to the tape for `root`. The tape is one more wire format, checked
  * and with every default, skip and tag settled, so the generator and the interpreter read it as any other.
  */
-export function tapePlan(root: Plan): Plan {
+export function tapePlan(root: Plan, settings: Settings): Plan {
+  function list(type: ListType, item: Plan): Plan {
+    const bulk =
+      item.op === "scalar" && !conversionOf(item.type, settings)
+        ? BULK_READS[tapeWire(item.type)]
+        : undefined;
+    return { op: "list", type, framing: "counted", item: onTape(item), bulk };
+  }
+
   function taggedField(type: Type, field: TaggedField): Plan {
-    if (type.kind === "list" && isList(field))
-      return { op: "list", type, framing: "counted", item: onTape(field.item) };
+    if (type.kind === "list" && isList(field)) return list(type, field.item);
     if (type.kind === "map") {
       const [key, value] = entryOf(field).fields.map(({ item }) => onTape(item));
       return { op: "map", type, framing: "counted", key, value, unique: false };
@@ -40,7 +63,7 @@ export function tapePlan(root: Plan): Plan {
           members: new Map(plan.type.members.map((_, index) => [index, index])),
         };
       case "list":
-        return { ...plan, framing: "counted", item: onTape(plan.item) };
+        return list(plan.type, plan.item);
       case "map":
         return {
           ...plan,

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import kernelBase64 from "#kernel-base64";
 import { compile } from "../compile.js";
 import type { Platform } from "../platform.js";
@@ -18,11 +19,17 @@ function pin(buffer: ArrayBufferLike): boolean {
   return typeof markAsUntransferable === "function";
 }
 
+function allocateDirty(size: number): ArrayBuffer {
+  const { buffer } = Buffer.allocUnsafeSlow(size);
+  return buffer.byteLength === size ? buffer : new ArrayBuffer(size);
+}
+
 /** Node, Deno and Bun. */
 export const platform: Platform = {
   name: "node",
   kernelModule: () => new WebAssembly.Module(nodeText.fromBase64(kernelBase64) as BufferSource),
   compile,
   pin,
+  allocateDirty,
   text: nodeText,
 };
