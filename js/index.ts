@@ -16,3 +16,4 @@ export { asDate, asIsoText } from "./model/logical/converters.js";
 export type { Duration } from "./model/logical/duration.js";
 export type { CodecOptions, Converter, Progress, StreamOptions } from "./model/options.js";
 export type { Logical, Type } from "./model/types.js";
+export { RpcCode, RpcError } from "./rpc/error.js";
