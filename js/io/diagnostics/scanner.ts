@@ -23,7 +23,10 @@ export abstract class Scanner<T extends Token = Token> {
   protected readonly text: string;
   /** Where `scan` goes on. */
   protected offset = 0;
+  /** Where the token that `next` last returned ends. */
+  previousEnd = 0;
   private readonly ahead: T[] = [];
+  private readonly aheadEnds: number[] = [];
   private depth = 0;
   private lastErrorOffset = -1;
 
@@ -48,12 +51,17 @@ export abstract class Scanner<T extends Token = Token> {
   }
 
   peek(distance = 0): T {
-    while (this.ahead.length <= distance) this.ahead.push(this.scan());
+    while (this.ahead.length <= distance) {
+      this.ahead.push(this.scan());
+      this.aheadEnds.push(this.offset);
+    }
     return this.ahead[distance];
   }
 
   next(): T {
-    return this.ahead.shift() ?? this.scan();
+    const token = this.ahead.shift() ?? this.scan();
+    this.previousEnd = this.aheadEnds.shift() ?? this.offset;
+    return token;
   }
 
   get atEnd(): boolean {

@@ -5,8 +5,12 @@ const LONGEST_NAME = 120;
 const MOST_CANDIDATES = 5000;
 
 /** Insertions, deletions, replacements and swaps of neighbours; `most + 1` if there are more. */
-function editDistance(a: string, b: string, most: number): number {
-  if (Math.abs(a.length - b.length) > most) return most + 1;
+function editDistance(first: string, second: string, most: number): number {
+  if (Math.abs(first.length - second.length) > most) return most + 1;
+  // Without a shared start, unlike names are told apart within a few rows.
+  let shared = 0;
+  while (shared < first.length && first[shared] === second[shared]) shared++;
+  const [a, b] = [first.slice(shared), second.slice(shared)];
   let older: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 1; i <= a.length; i++) {

@@ -1,0 +1,12 @@
+export type { ResolveImport } from "../../io/diagnostics/imports.js";
+export { codec } from "./codec.js";
+export { checkCompatibility } from "./compatibility.js";
+export { FrameDecoder } from "./frames/decode.js";
+export { encodeFrame, type FrameInit, type FrameOptions } from "./frames/encode.js";
+export { type ErrorPayload, errorPayloadCodec } from "./frames/error-payload.js";
+export { type Frame, FrameKind } from "./frames/frame.js";
+export { fnv1a32 } from "./identifiers.js";
+export { type LoadOptions, load, type ParseOptions, parse } from "./parse.js";
+export type { Method, MethodForm, Schema, Service } from "./schema.js";
+export { open, write, writeFile } from "./streams.js";
+export { type TupleCodec, tuple } from "./tuple.js";
