@@ -50,7 +50,7 @@ const people = {
   }),
 };
 
-const STATUSES = ["PLACED", "PAID", "PACKED", "SHIPPED", "DELIVERED", "RETURNED"];
+export const STATUSES = ["PLACED", "PAID", "PACKED", "SHIPPED", "DELIVERED", "RETURNED"];
 
 const orders = {
   name: "orders",

@@ -48,10 +48,17 @@ export function conversionOf(type: Type, settings: Settings): Conversion | undef
   return (logical && logicalConversion(logical, type)) ?? int64Conversion(type, settings);
 }
 
+/** A known name that is left as an annotation is not valid for its type, so its converter must not run. */
+const KNOWN_NAMES =
+  /^((big-)?decimal|uuid|duration|date|time-(millis|micros)|(local-)?timestamp-(millis|micros|nanos))$/;
+
 function userConverter(type: Type, { logical }: Settings): Converter | undefined {
   if (typeof logical !== "object" || !isScalar(type)) return undefined;
   // A logical type that varlane does not know stays an annotation, and may still have a converter.
-  const name = type.logical?.name ?? type.annotations?.logicalType;
+  const annotated = type.annotations?.logicalType;
+  const name =
+    type.logical?.name ??
+    (typeof annotated === "string" && KNOWN_NAMES.test(annotated) ? undefined : annotated);
   return (typeof name === "string" && Object.hasOwn(logical, name) && logical[name]) || undefined;
 }
 
