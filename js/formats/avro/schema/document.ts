@@ -28,12 +28,13 @@ export function checkTextSize(text: string, limits: Limits): void {
   }
 }
 
-export function documentFromText(text: string, limits: Limits, file?: string): JsonDocument {
+/** `lax` also takes what other libraries write into headers, such as a repeated key or a bare NaN. */
+export function documentFromText(text: string, limits: Limits, file?: string, lax = false): JsonDocument {
   checkTextSize(text, limits);
   const source = new SourceFile(text, file);
   const errorAt = (offset: number, message: string): SchemaError =>
     new SchemaError([{ severity: "error", message, ...source.locate(offset) }]);
-  const options = { comments: true, depth: jsonDepth(limits), limits };
+  const options = { comments: true, lax, depth: jsonDepth(limits), limits };
   try {
     const positions = new JsonPositions();
     return {

@@ -1,7 +1,10 @@
+import { didYouMean } from "../../../io/diagnostics/suggest.js";
 import { parseJson } from "../../../io/json/parse.js";
 import { stringifyJson } from "../../../io/json/stringify.js";
-import type { Diagnostic } from "../../../model/errors.js";
+import { type Diagnostic, SchemaError } from "../../../model/errors.js";
+import { quote } from "../../../model/fault.js";
 import { childTypes, type Type } from "../../../model/types.js";
+import { shortName } from "./names.js";
 import { printType, type SchemaJson } from "./print.js";
 
 /** A schema as parsed, as text, or as a JSON value. */
@@ -39,6 +42,20 @@ export class Schema {
       }
     }
     return this.#types;
+  }
+
+  /** The schema of one named type, by its full name or by a short one that is unique. Without a name, the main one. */
+  schema(name?: string): Schema {
+    if (name === undefined) return this;
+    const names = [...this.types.keys()];
+    const matches = names.includes(name) ? [name] : names.filter((fullName) => shortName(fullName) === name);
+    if (matches.length === 1) return new Schema(this.types.get(matches[0]) as Type);
+    const shown = quote(String(name));
+    throw new SchemaError(
+      matches.length > 1
+        ? `${shown} may be ${matches.slice(0, 8).map(quote).join(" or ")}; give the full name`
+        : `the schema has no type ${shown}${didYouMean(String(name), names)}`,
+    );
   }
 
   /** The schema with all its attributes, and with what it refers to defined in place. */
