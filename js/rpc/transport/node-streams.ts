@@ -1,6 +1,8 @@
 import { isBytes } from "../../model/values.js";
 import { LINGER_MS, type Peer, type Receiver, type Transport } from "./transport.js";
 
+const PROBE_MS = 250;
+
 /** What is used of Node's streams. It is spelled out so that the public types need none of Node's. */
 interface NodeStream {
   readonly destroyed?: boolean;
@@ -23,6 +25,10 @@ export interface NodeWritable extends NodeStream {
 export class NodeStreamTransport implements Transport {
   private receiver: Receiver | undefined;
   private ending = false;
+  private writing = false;
+  /** Streams inside one process may answer before `write` has returned. */
+  private readonly early: Uint8Array[] = [];
+  private probe: ReturnType<typeof setInterval> | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
@@ -42,7 +48,8 @@ export class NodeStreamTransport implements Transport {
     this.receiver = receiver;
     readable.on("data", (bytes) => {
       if (!isBytes(bytes)) this.destroy(new Error("expected a stream of bytes, found text or objects"));
-      else if (!this.ending) this.receiver?.data(bytes);
+      else if (!this.writing && this.early.length === 0) this.deliver(bytes);
+      else if (this.early.push(bytes) === 1) queueMicrotask(() => this.deliverEarly());
     });
     // A peer that has stopped sending cannot be told from one that is gone.
     readable.on("end", () => (this.ending && this.bufferedBytes > 0 ? undefined : this.destroy()));
@@ -52,16 +59,34 @@ export class NodeStreamTransport implements Transport {
     readable.resume();
   }
 
+  private deliver(bytes: Uint8Array): void {
+    if (!this.ending) this.receiver?.data(bytes);
+  }
+
+  private deliverEarly(): void {
+    for (const bytes of this.early.splice(0)) this.deliver(bytes);
+  }
+
   write(bytes: Uint8Array): boolean {
-    return !this.receiver || this.ending || this.writable.write(bytes);
+    if (!this.receiver || this.ending) return true;
+    this.writing = true;
+    const hasRoom = this.writable.write(bytes);
+    this.writing = false;
+    return hasRoom;
   }
 
   pause(): boolean {
     this.readable.pause();
+    // A socket that is not read learns that it was reset only by writing, if only nothing.
+    if (this.receiver && this.peer.transport !== "streams") {
+      this.probe ??= setInterval(() => this.bufferedBytes === 0 && this.write(new Uint8Array(0)), PROBE_MS);
+    }
     return true;
   }
 
   resume(): void {
+    clearInterval(this.probe);
+    this.probe = undefined;
     this.readable.resume();
   }
 
@@ -79,6 +104,7 @@ export class NodeStreamTransport implements Transport {
     const { receiver, readable, writable } = this;
     this.receiver = undefined;
     clearTimeout(this.timer);
+    clearInterval(this.probe);
     // Streams inside one process learn of the end only if they are ended.
     if (this.peer.transport === "streams" && !writable.destroyed && this.bufferedBytes === 0) {
       writable.end(() => readable.destroy());

@@ -1,0 +1,102 @@
+import type { DeclaredType, Method, Service } from "../formats/arf/schema.js";
+import type { Annotated } from "../model/types.js";
+
+/** How the file that a service is written into spells things. */
+export interface ServiceNames {
+  /** A name for a new export, as near to `wanted` as is free. */
+  declare(wanted: string): string;
+  type(type: DeclaredType): string;
+  codec(type: DeclaredType): string;
+  /** A type that `varlane/runtime` exports. */
+  runtime(exportedTypeName: string): string;
+  /** A doc comment with its line break, or nothing. */
+  doc(item: Annotated, indent: string): string;
+}
+
+/** Words that arf allows as a parameter's name and TypeScript does not. */
+const RESERVED =
+  /^(?:arguments|await|break|case|catch|class|const|continue|debugger|default|delete|do|else|enum|eval|export|extends|false|finally|for|function|if|implements|import|in|instanceof|interface|let|new|null|package|private|protected|public|return|static|super|switch|this|throw|true|try|typeof|var|void|while|with|yield)$/;
+
+/** A parameter list, from `[name, rest]` pairs such as `["options", "?: CallOptions"]`. */
+function parameterList(parameters: [string, string][]): string {
+  const taken = new Set<string>();
+  const spelled = parameters.map(([wanted, rest]) => {
+    let name = wanted;
+    while (taken.has(name) || RESERVED.test(name)) name += "_";
+    taken.add(name);
+    return name + rest;
+  });
+  return spelled.join(", ");
+}
+
+/** The client's interface, the handlers' interface, and the value that `serve` and `connect` take. */
+export function generateService(service: Service, names: ServiceNames): string {
+  const shortName = service.name.slice(service.name.lastIndexOf(".") + 1);
+  const [client, handlers, definition] = ["Client", "Handlers", "Service"].map((role) =>
+    names.declare(shortName + role),
+  );
+  const methods = [...service.methods.values()];
+
+  const sendable = (type: DeclaredType): string => `${names.runtime("StreamSource")}<${names.type(type)}>`;
+  const receivable = (type: DeclaredType): string => `${names.runtime("Stream")}<${names.type(type)}>`;
+
+  function outputType({ outputs }: Method): string {
+    const types = outputs.map((type) => names.type(type));
+    return types.length > 1 ? `[${types.join(", ")}]` : (types[0] ?? "void");
+  }
+
+  function member(
+    method: Method,
+    streamType: typeof sendable,
+    last: [string, string],
+    result: string,
+  ): string {
+    const parameters = method.inputs.map(({ name, type }): [string, string] => [
+      name,
+      `: ${names.type(type)}`,
+    ]);
+    if (method.inputStream) parameters.push(["input", `: ${streamType(method.inputStream)}`]);
+    // Unquoted, `new(…)` would declare a constructor.
+    const name = method.name === "new" ? '"new"' : method.name;
+    return `${names.doc(method, "  ")}  ${name}(${parameterList([...parameters, last])}): ${result};\n`;
+  }
+
+  function clientMember(method: Method): string {
+    const { outputStream } = method;
+    const result = outputStream
+      ? receivable(outputStream)
+      : `${names.runtime("Reply")}<${outputType(method)}>`;
+    return member(method, sendable, ["options", `?: ${names.runtime("CallOptions")}`], result);
+  }
+
+  function handlerMember(method: Method): string {
+    const { outputStream } = method;
+    const result = `${names.runtime("Awaitable")}<${outputStream ? sendable(outputStream) : outputType(method)}>`;
+    return member(method, receivable, ["call", `: ${names.runtime("CallContext")}`], result);
+  }
+
+  const message = (type: DeclaredType): string =>
+    `{ kind: "${type.kind === "enum" ? "enum" : "struct"}", codec: ${names.codec(type)} }`;
+
+  function methodDefinition({ name, inputs, outputs, inputStream, outputStream }: Method): string {
+    const lines = [
+      `name: ${JSON.stringify(name)}`,
+      `inputs: [${inputs.map(({ type }) => message(type)).join(", ")}]`,
+      `outputs: [${outputs.map(message).join(", ")}]`,
+      ...(inputStream ? [`inputStream: ${message(inputStream)}`] : []),
+      ...(outputStream ? [`outputStream: ${message(outputStream)}`] : []),
+    ];
+    return `    {\n${lines.map((line) => `      ${line},\n`).join("")}    },\n`;
+  }
+
+  const fullName = JSON.stringify(service.name);
+  const doc = names.doc(service, "");
+  return [
+    `${doc}export interface ${client} {\n${methods.map(clientMember).join("")}}\n`,
+    `${doc}export interface ${handlers} {\n${methods.map(handlerMember).join("")}}\n`,
+    `${doc}export const ${definition}: ${names.runtime("ServiceDefinition")}<${fullName}, ${client}, ${handlers}> = {
+  name: ${fullName},
+  methods: () => [\n${methods.map(methodDefinition).join("")}  ],
+};\n`,
+  ].join("\n");
+}

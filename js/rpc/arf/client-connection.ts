@@ -1,0 +1,112 @@
+import { usageError } from "../../model/errors.js";
+import { describeValue } from "../../model/fault.js";
+import { limitReason } from "../../model/limits.js";
+import type { CallOptions } from "../../runtime/service.js";
+import { RpcCode, RpcError } from "../error.js";
+import type { Transport } from "../transport/transport.js";
+import type { Call } from "./call.js";
+import { ClientCall, deadlineError } from "./client-call.js";
+import { Connection } from "./connection.js";
+import type { BoundMethod } from "./methods.js";
+import type { ConnectionSettings } from "./options.js";
+import { requireSource } from "./outgoing-stream.js";
+
+/** A server that leaves this many CANCELs unanswered is not coming back. */
+const MAX_UNCONFIRMED = 16_384;
+
+export class ClientConnection extends Connection {
+  /** Calls that have sent CANCEL. The server sees that first, so they do not count against the limit. */
+  cancelling = 0;
+  private readonly unconfirmed = new Set<Call>();
+  private lastId = 0;
+
+  constructor(transport: Transport, settings: ConnectionSettings) {
+    super(transport, settings, "client");
+  }
+
+  protected receiveUnknown(): boolean {
+    return false;
+  }
+
+  /** `args` are the unary inputs, then the input stream, then the options. It never throws. */
+  invoke(method: BoundMethod, args: unknown[]): Promise<unknown> | AsyncIterableIterator<unknown> {
+    try {
+      const { inputCount, inputStream, fullName } = method;
+      const source = inputStream && requireSource(args[inputCount], `the input stream of ${fullName}`);
+      const options = checkOptions(method, args[inputStream ? inputCount + 1 : inputCount]);
+      const timeout = options ? timeLeft(options) : Infinity;
+      if (options?.signal?.aborted) throw options.signal.reason;
+      if (timeout <= 0) throw deadlineError(method);
+      this.checkRoom();
+      const call = new ClientCall(this, method, ++this.lastId);
+      if (args.length !== inputCount) args.length = inputCount;
+      call.start(args, source, options?.signal, timeout);
+      return call.result;
+    } catch (error) {
+      return method.outputStream ? failedStream(error) : Promise.reject(error);
+    }
+  }
+
+  private checkRoom(): void {
+    const { limits } = this.settings;
+    if (this.failure)
+      throw new RpcError(this.failure.code, this.failure.message, { cause: this.failure.cause });
+    if (this.status !== "open") throw new RpcError(RpcCode.CLOSED, "the client is closed");
+    if (this.calls.size - this.cancelling >= limits.concurrentCalls) {
+      throw new RpcError(RpcCode.TOO_MANY_CALLS, limitReason("concurrentCalls", limits));
+    }
+  }
+
+  /** The caller has been let go, but the server has not confirmed the CANCEL. */
+  gaveUpOn(call: Call): void {
+    if (this.unconfirmed.add(call).size > MAX_UNCONFIRMED) {
+      this.drop(new RpcError(RpcCode.CONNECTION_LOST, "the server has stopped answering CANCEL"));
+    } else if (this.status === "closing") {
+      this.finishIfDone();
+    }
+  }
+
+  override remove(call: Call): void {
+    if (this.unconfirmed.size > 0) this.unconfirmed.delete(call);
+    super.remove(call);
+  }
+
+  protected override get awaitedCalls(): number {
+    return this.calls.size - this.unconfirmed.size;
+  }
+}
+
+function failedStream(error: unknown): AsyncIterableIterator<unknown> {
+  return {
+    next: () => Promise.reject(error),
+    return: async () => ({ value: undefined, done: true }),
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+  };
+}
+
+function checkOptions({ fullName }: BoundMethod, options: unknown): CallOptions | undefined {
+  if (options === undefined) return undefined;
+  if (typeof options !== "object" || options === null || options instanceof AbortSignal) {
+    throw usageError(
+      `expected options such as { signal } after the inputs of ${fullName}, found ${describeValue(options)}`,
+    );
+  }
+  const { signal } = options as CallOptions;
+  if (signal !== undefined && typeof signal?.addEventListener !== "function") {
+    throw usageError(`signal must be an AbortSignal, not ${describeValue(signal)}`);
+  }
+  return options;
+}
+
+function timeLeft({ timeout = Infinity, deadline = Infinity }: CallOptions): number {
+  const end = deadline instanceof Date ? deadline.getTime() : deadline;
+  if (typeof timeout !== "number" || Number.isNaN(timeout)) {
+    throw usageError(`timeout must be a number of milliseconds, not ${describeValue(timeout)}`);
+  }
+  if (typeof end !== "number" || Number.isNaN(end)) {
+    throw usageError(`deadline must be a Date or milliseconds since 1970, not ${describeValue(deadline)}`);
+  }
+  return end === Infinity ? timeout : Math.min(timeout, end - Date.now());
+}

@@ -1,0 +1,52 @@
+import { DecodeError } from "../../model/errors.js";
+import type { MessageDefinition } from "../../runtime/service.js";
+import type { PayloadCodec } from "./methods.js";
+
+// Generated files have a codec for each type but none for a tuple, so here a tuple is cut into its values.
+
+const MAX_VARINT_BYTES = 10;
+
+export function definedMessage({ codec }: MessageDefinition): PayloadCodec {
+  return {
+    append: (w, value) => w.raw(codec.encode(value as never)),
+    decode: (bytes) => codec.decode(bytes),
+  };
+}
+
+/** Where the varint at `start` ends, and with `isLength` the bytes that it counts. */
+function endOf(bytes: Uint8Array, start: number, isLength: boolean): number {
+  let length = 0;
+  for (let at = start, scale = 1; at < bytes.length && at < start + MAX_VARINT_BYTES; scale *= 0x80) {
+    const byte = bytes[at++];
+    length += (byte & 0x7f) * scale;
+    if (byte >= 0x80) continue;
+    if (!isLength) return at;
+    if (at + length <= bytes.length) return at + length;
+    break;
+  }
+  throw new DecodeError("TRUNCATED", "expected a whole value, but the tuple ends", { offset: start });
+}
+
+export function definedTuple(items: readonly MessageDefinition[]): PayloadCodec<unknown[]> {
+  return {
+    append(w, values) {
+      const parts = items.map(({ codec }, index) => codec.encode((values as never[])[index]));
+      w.varint(parts.reduce((size, part) => size + part.length, 0));
+      for (const part of parts) w.raw(part);
+    },
+    decode(bytes) {
+      const end = endOf(bytes, 0, true);
+      if (end < bytes.length) {
+        throw new DecodeError("TRAILING_BYTES", "expected the payload to end with its tuple", {
+          offset: end,
+        });
+      }
+      let at = endOf(bytes, 0, false);
+      return items.map(({ kind, codec }) => {
+        const start = at;
+        at = endOf(bytes, start, kind === "struct");
+        return codec.decode(bytes.subarray(start, at));
+      });
+    },
+  };
+}
