@@ -58,10 +58,28 @@ export interface CodecEngines {
   encoder: Encoder;
 }
 
-const engines = /* @__PURE__ */ new WeakMap<object, CodecEngines>();
+const engines = /* @__PURE__ */ new WeakMap<object, () => CodecEngines>();
 
 export function enginesOf(codec: Codec<never> | Codec<unknown>): CodecEngines {
-  return engines.get(codec) as CodecEngines;
+  return (engines.get(codec) as () => CodecEngines)();
+}
+
+/** A codec that is made at its first call, so that importing a file of many types compiles none. */
+export function lazyCodec<T>(make: () => Codec<T>): Codec<T> {
+  const made = lazy(make);
+  const codec: Codec<T> = {
+    encode: (value) => made().encode(value),
+    decode: (bytes) => made().decode(bytes),
+    encodeMany: (values) => made().encodeMany(values),
+    decodeMany: (input) => made().decodeMany(input),
+    decodeColumns: (input) => made().decodeColumns(input),
+    validate: (bytes) => made().validate(bytes),
+    validateMany: (input) => made().validateMany(input),
+    toJson: (value) => made().toJson(value),
+    fromJson: (text) => made().fromJson(text),
+  };
+  engines.set(codec, () => enginesOf(made()));
+  return codec;
 }
 
 export function requireBytes(input: unknown): Uint8Array {
@@ -142,6 +160,6 @@ export function createCodec<T>(parts: CodecParts): Codec<T> {
       return ownDecoder().decode(exactEncoder().encode(json().parse(text))) as T;
     },
   };
-  engines.set(codec, { decoder, encoder });
+  engines.set(codec, () => ({ decoder, encoder }));
   return codec;
 }

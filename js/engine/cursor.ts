@@ -4,6 +4,7 @@ import { type Int64, joinInt64 } from "../model/int64.js";
 import type { Limits } from "../model/limits.js";
 import type { Settings } from "../model/options.js";
 import { TagKind } from "../plan/wire.js";
+import { cachedKey } from "./key-cache.js";
 import { decodeUtf8 } from "./utf8.js";
 
 /** Strings are slices of a parent of this many bytes, which is the most that one of them keeps alive. */
@@ -292,6 +293,22 @@ export class Cursor {
 
   zigzagString(): string {
     return this.text(this.length(true));
+  }
+
+  /** As `string`, for text that becomes an object's key. */
+  stringKey(): string {
+    return this.key(this.length(false));
+  }
+
+  zigzagStringKey(): string {
+    return this.key(this.length(true));
+  }
+
+  private key(length: number): string {
+    const key = cachedKey(this.input, this.position, length);
+    if (key === undefined) return this.text(length);
+    this.position += length;
+    return key;
   }
 
   bytes(): Uint8Array {

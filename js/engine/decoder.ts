@@ -52,10 +52,10 @@ class Jobs {
           return rowsJob(
             pipeline.metered.plan,
             settings,
-            specializer.read(tape, settings) ?? readCompiler(settings)(tape),
+            specializer.readTape?.(tape, settings) ?? readCompiler(settings)(tape),
           );
         }),
-        kernelFrom: () => KERNEL_FROM.rows,
+        kernelFrom: () => (!specializer.readTape && pipeline.generated() ? Infinity : KERNEL_FROM.rows),
         collect() {
           const out: unknown[] = [];
           return { out, finish: () => out };

@@ -185,6 +185,7 @@ export class BlockReader<T> implements Reader<T> {
   /** Written out, because an async generator costs several times as much for each row. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
     const batches = this.#run("rows") as AsyncGenerator<T[]>;
+    const { signal } = this.#options;
     let rows: T[] = [];
     let index = 0;
     let loading: Promise<boolean> | undefined;
@@ -200,6 +201,7 @@ export class BlockReader<T> implements Reader<T> {
     };
     const iterator: AsyncIterableIterator<T> = {
       next() {
+        if (signal?.aborted) rows = [];
         if (index < rows.length) return Promise.resolve({ done: false, value: rows[index++] });
         loading ??= load();
         return loading.then((more) => (more ? iterator.next() : { done: true, value: undefined }));

@@ -1,6 +1,6 @@
 import { conversionOf, type Step } from "../model/logical/conversion.js";
 import type { Settings } from "../model/options.js";
-import type { EnumPlan, FixedPlan, ScalarPlan } from "../plan/plan.js";
+import type { EnumPlan, FixedPlan, MapPlan, ScalarPlan } from "../plan/plan.js";
 import { isIntWire } from "../plan/wire.js";
 
 function toFloat32(value: number | bigint): number {
@@ -24,4 +24,17 @@ export function enumNames({ type, members }: EnumPlan): Map<number, string> {
 
 export function enumNumbers({ type }: EnumPlan): Map<unknown, number> {
   return new Map(type.members.map(({ name, value }) => [name, value]));
+}
+
+/** Whether a map's keys become an object's keys as they are, so that the cursor's key cache pays. */
+export function readsKeyText(
+  plan: MapPlan,
+  settings: Settings,
+): plan is MapPlan & { key: { wire: "string" | "zigzagString" } } {
+  return (
+    plan.type.asObject &&
+    !settings.exact &&
+    plan.key.op === "scalar" &&
+    readSteps(plan.key, settings).length === 0
+  );
 }

@@ -7,7 +7,11 @@ const TWO_32 = 2 ** 32;
 /** Joins two 32-bit halves into a `number` when that is exact, else a `bigint`. */
 export function joinInt64(low: number, high: number): Int64 {
   const value = high * TWO_32 + (low >>> 0);
-  return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : (BigInt(high) << 32n) | BigInt(low >>> 0);
+  return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : joinAsBigInt(low, high);
+}
+
+function joinAsBigInt(low: number, high: number): bigint {
+  return (BigInt(high) << 32n) | BigInt(low >>> 0);
 }
 
 export function narrowInt64(value: bigint): Int64 {

@@ -29,15 +29,20 @@ function evaluate(scope: Scope, entry: string): unknown {
 /** What makes specialised code, where the options and the runtime allow any. */
 export interface Specializer {
   read(plan: Plan, settings: Settings): Read | undefined;
+  /** For a `tapePlan`. Without it, rows go to the kernel only when `read` gives nothing either. */
+  readTape?(plan: Plan, settings: Settings): Read | undefined;
   write(plan: Plan, settings: Settings): Write | undefined;
 }
 
+function generateRead(plan: Plan, settings: Settings, readsTape: boolean): Read | undefined {
+  if (!settings.codegen || !canGenerate()) return undefined;
+  const scope = new Scope();
+  return evaluate(scope, new ReadGenerator(scope, settings, readsTape).functionFor(plan)) as Read;
+}
+
 export const runtimeSpecializer: Specializer = {
-  read(plan, settings) {
-    if (!settings.codegen || !canGenerate()) return undefined;
-    const scope = new Scope();
-    return evaluate(scope, new ReadGenerator(scope, settings).functionFor(plan)) as Read;
-  },
+  read: (plan, settings) => generateRead(plan, settings, false),
+  readTape: (plan, settings) => generateRead(plan, settings, true),
   write(plan, settings) {
     if (!settings.codegen || settings.exact || !canGenerate()) return undefined;
     const scope = new Scope();

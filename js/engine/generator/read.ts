@@ -17,7 +17,7 @@ import {
 import { checkCompiler } from "../interpreter/check.js";
 import { readCompiler } from "../interpreter/read.js";
 import type { Read } from "../interpreter/wire-calls.js";
-import { enumNames, readSteps } from "../steps.js";
+import { enumNames, readSteps, readsKeyText } from "../steps.js";
 import { giveUp } from "./helpers.js";
 import { fieldVariables, planName, stepCall } from "./names.js";
 import { taggedReadBody } from "./read-tagged.js";
@@ -25,6 +25,15 @@ import { block, indent, literal, member, propertyKey, type Scope } from "./scope
 
 /** V8 copies a larger object literal slowly, so such rows come from a constructor of plain objects. */
 const MAX_LITERAL_KEYS = 120;
+
+const NEXT_WORD = "words[r.position++]";
+/** The bodies of `TapeCursor`'s smallest methods. A wide record has more calls than V8 would inline. */
+const TAPE_EXPRESSIONS: Record<string, string> = {
+  fixedInt32: NEXT_WORD,
+  bool: `${NEXT_WORD} !== 0`,
+  float32le: "view.getFloat32(r.position++ << 2, true)",
+  float64le: "view.getFloat64(((r.position += 2) - 2) << 2, true)",
+};
 
 /** Writes the JS that reads a plan's values from a `Cursor` named `r`. */
 export class ReadGenerator {
@@ -35,6 +44,7 @@ export class ReadGenerator {
   constructor(
     readonly scope: Scope,
     readonly settings: Settings,
+    private readonly readsTape = false,
   ) {
     this.interpret = readCompiler(settings);
     this.interpretSkip = checkCompiler(settings);
@@ -44,7 +54,10 @@ export class ReadGenerator {
   functionFor(plan: Plan): string {
     const { scope } = this;
     return scope.declare(plan, "read", `read${planName(plan)}`, (name) =>
-      block(`function ${name}(r${scope.typed(": Cursor")})${scope.typed(": unknown")}`, this.body(plan)),
+      block(`function ${name}(r${scope.typed(": Cursor")})${scope.typed(": unknown")}`, [
+        ...(this.readsTape ? ["const { words, view } = r;"] : []),
+        ...this.body(plan),
+      ]),
     );
   }
 
@@ -54,7 +67,7 @@ export class ReadGenerator {
     switch (plan.op) {
       case "scalar":
       case "fixed": {
-        const call = plan.op === "fixed" ? `${cursor}.fixed(${plan.size})` : `${cursor}.${plan.wire}()`;
+        const call = plan.op === "fixed" ? `${cursor}.fixed(${plan.size})` : this.call(plan.wire, cursor);
         return readSteps(plan, this.settings).reduce((value, step) => stepCall(scope, step, value), call);
       }
       case "spend":
@@ -67,16 +80,26 @@ export class ReadGenerator {
     }
   }
 
+  private call(method: string, cursor = "r"): string {
+    return (this.readsTape && TAPE_EXPRESSIONS[method]) || `${cursor}.${method}()`;
+  }
+
+  private selector({ selector, cases, mayBeMissing }: ChoicePlan): string {
+    if (this.readsTape) return NEXT_WORD;
+    if (selector === "zigzag") return `r.branch(${cases.length})`;
+    return mayBeMissing ? "(r.position < r.end ? r.presence() : 0)" : "r.presence()";
+  }
+
   private inline(plan: Plan): string | undefined {
     if (plan.op === "null") return "null";
     if (plan.op === "branch") return this.branch(plan);
     if (plan.op === "list" && plan.bulk) return `r.${plan.bulk}()`;
     if (plan.op === "enum" && !plan.type.open) {
-      return `${this.enumLookup(plan, `r.${plan.wire}()`)} ?? ${this.scope.refer(giveUp)}()`;
+      return `${this.enumLookup(plan, this.call(plan.wire))} ?? ${this.scope.refer(giveUp)}()`;
     }
     const nullable = plan.op === "choice" && asNullable(plan);
     if (!nullable) return undefined;
-    return `${selector(plan as ChoicePlan)} === ${nullable.nullCase} ? null : ${this.expression(nullable.item)}`;
+    return `${this.selector(plan as ChoicePlan)} === ${nullable.nullCase} ? null : ${this.expression(nullable.item)}`;
   }
 
   private body(plan: Plan): string[] {
@@ -91,7 +114,7 @@ export class ReadGenerator {
         return this.map(plan);
       case "choice": {
         const cases = plan.cases.map((item, index) => `case ${index}: return ${this.expression(item)};`);
-        return [...block(`switch (${selector(plan)})`, cases), `return ${this.scope.refer(giveUp)}();`];
+        return [...block(`switch (${this.selector(plan)})`, cases), `return ${this.scope.refer(giveUp)}();`];
       }
       case "record":
         return this.record(plan);
@@ -156,7 +179,8 @@ export class ReadGenerator {
   private map(plan: MapPlan): string[] {
     const { scope, settings } = this;
     const value = this.expression(plan.value);
-    const entry = [`const key = ${this.expression(plan.key)};`];
+    const key = readsKeyText(plan, settings) ? `r.${plan.key.wire}Key()` : this.expression(plan.key);
+    const entry = [`const key = ${key};`];
     const start: string[] = [];
     const refuse = (test: string): void => {
       if (plan.unique) entry.push(`if (${test}) ${scope.refer(giveUp)}();`);
@@ -218,7 +242,7 @@ export class ReadGenerator {
     if (plan.op !== "choice" || plan.cases.length !== 2) return undefined;
     const [first, second] = plan.cases.map((item) => this.inlineSkip(item));
     if (first === undefined || second === undefined) return undefined;
-    return `if (${selector(plan)} === 0) { ${first} } else { ${second} }`;
+    return `if (${this.selector(plan)} === 0) { ${first} } else { ${second} }`;
   }
 
   /** Statements that build a row and return it. `last` may add to it first, as `row`. */
@@ -242,9 +266,4 @@ export class ReadGenerator {
     const stores = keys.map((key, index) => `${member("row", key)} = ${values[index]};`);
     return [`const row = new ${create}();`, ...stores, ...last, "return row;"];
   }
-}
-
-function selector({ selector, cases, mayBeMissing }: ChoicePlan): string {
-  if (selector === "zigzag") return `r.branch(${cases.length})`;
-  return mayBeMissing ? "(r.position < r.end ? r.presence() : 0)" : "r.presence()";
 }

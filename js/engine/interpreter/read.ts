@@ -14,6 +14,7 @@ import {
   type RecordPlan,
   SKIPPED,
 } from "../../plan/plan.js";
+import { readsKeyText } from "../steps.js";
 import { checkCompiler } from "./check.js";
 import { taggedCompiler } from "./read-tagged.js";
 import { rowMaker } from "./row-maker.js";
@@ -88,7 +89,11 @@ export function readCompiler(settings: Settings): (plan: Plan) => Read {
 
   function map(plan: MapPlan): Read {
     const runs = runsOf(plan);
-    const readKey = compile(plan.key);
+    const readKey: Read = !readsKeyText(plan, settings)
+      ? compile(plan.key)
+      : plan.key.wire === "string"
+        ? (r) => r.stringKey()
+        : (r) => r.zigzagStringKey();
     const readValue = compile(plan.value);
     const { unique } = plan;
     const { exact } = settings;

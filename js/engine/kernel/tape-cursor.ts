@@ -2,6 +2,7 @@ import { platform } from "#platform/core";
 import { type Int64, joinInt64 } from "../../model/int64.js";
 import type { Settings } from "../../model/options.js";
 import { WINDOW_BYTES } from "../cursor.js";
+import { cachedKey } from "../key-cache.js";
 import { TapeBuffer } from "./destination.js";
 import type { Kernel } from "./instance.js";
 import { bufferSpan } from "./run.js";
@@ -11,6 +12,7 @@ class TextWindow {
   text = "";
   /** Where in `text` the next string starts. */
   offset = 0;
+  private units = 0;
   private address = 0;
   private end = 0;
 
@@ -23,10 +25,14 @@ class TextWindow {
     [this.address, this.end] = bufferSpan(kernel, id);
   }
 
+  nextAddress(): number {
+    return this.address + this.offset * this.unitBytes;
+  }
+
   /** Moves the window to the next string, of `length` units, and returns that. */
   slide(length: number): string {
     const { unitBytes, windowBytes, kernel } = this;
-    const start = this.address + this.offset * unitBytes;
+    const start = this.nextAddress();
     const size = length * unitBytes;
     const end = Math.min(start + Math.max(size, windowBytes), this.end);
     const text =
@@ -36,13 +42,14 @@ class TextWindow {
     this.address = start;
     this.offset = length;
     this.text = text;
+    this.units = text.length;
     return text.substring(0, length);
   }
 
   next(length: number): string {
     const start = this.offset;
     const end = start + length;
-    if (end > this.text.length) return this.slide(length);
+    if (end > this.units) return this.slide(length);
     this.offset = end;
     return this.text.substring(start, end);
   }
@@ -52,8 +59,8 @@ class TextWindow {
 export class TapeCursor {
   /** An index into `words`. */
   position: number;
-  private readonly words: Int32Array;
-  private readonly view: DataView;
+  readonly words: Int32Array;
+  readonly view: DataView;
   private readonly memory: Uint8Array;
   private readonly ascii: TextWindow;
   private readonly wide: TextWindow;
@@ -115,6 +122,15 @@ export class TapeCursor {
   string(): string {
     const length = this.words[this.position++];
     return length >= 0 ? this.ascii.next(length) : this.wide.next(-length);
+  }
+
+  stringKey(): string {
+    const length = this.words[this.position];
+    const key = length > 0 ? cachedKey(this.memory, this.ascii.nextAddress(), length) : undefined;
+    if (key === undefined) return this.string();
+    this.position++;
+    this.ascii.offset += length;
+    return key;
   }
 
   // Each kind of list has its own loop, so that V8 learns at each which kind of array to allocate.
