@@ -1,0 +1,106 @@
+import {
+  type Language,
+  type Loaded,
+  type ParseOptions,
+  parseFiles,
+} from "../../../io/diagnostics/imports.js";
+import { type LoadOptions, loadFiles } from "../../../io/diagnostics/load.js";
+import { besideFile, inFolder } from "../../../io/diagnostics/paths.js";
+import { didYouMean } from "../../../io/diagnostics/suggest.js";
+import { SchemaError } from "../../../model/errors.js";
+import { quote } from "../../../model/fault.js";
+import { guardStack } from "../../../model/limits.js";
+import { Declarations } from "../declarations.js";
+import { type Member, Protocol, printTypes, readMembers, schemasIn, splitProtocol } from "../protocol.js";
+import { documentFromText } from "../schema/document.js";
+import { primitiveNames, qualify } from "../schema/names.js";
+import { printType } from "../schema/print.js";
+import { scanNames } from "../schema/scan.js";
+import { TypeReader } from "../schema/type-reader.js";
+import { type IdlImport, IdlParser, type Unit } from "./parser.js";
+import { IdlScanner } from "./scanner.js";
+
+interface Rules {
+  strict?: boolean;
+}
+
+/** JSON starts with a bracket or a quote, and a type's bare name has nothing after it. */
+export function isIdl(text: string): boolean {
+  const blank = /\s+|\/\/[^\r\n]*|\/\*.*?\*\//sy;
+  let start = 0;
+  while (blank.test(text)) start = blank.lastIndex;
+  return /^[@a-z]/i.test(text.slice(start, start + 1)) && /[;{]/.test(text.slice(start));
+}
+
+/** Parses Avro IDL. The result is a `Protocol` if the text declares one. */
+export function parseIdl(text: string, options: ParseOptions & Rules = {}): Declarations {
+  return link(parseFiles(text, idlLanguage(options), options), options);
+}
+
+export async function loadIdl(path: string, options: LoadOptions & Rules = {}): Promise<Declarations> {
+  return link(await loadFiles(path, idlLanguage(options), options), options);
+}
+
+function idlLanguage({ strict = true }: Rules): Language<Unit, IdlImport> {
+  return {
+    parse(source, diagnostics, limits, via) {
+      if (!via || via.kind === "idl")
+        return new IdlParser(new IdlScanner(source, diagnostics, limits)).parse();
+      const document = documentFromText(source.text, limits, source.file);
+      if (via.kind === "protocol") return { items: splitProtocol(document, strict).members, references: [] };
+      return { items: [{ document, json: document.json, namespace: "" }], references: [] };
+    },
+    imports: ({ items }) => items.filter((item) => "path" in item),
+    candidates: (path, importer, includePaths) => [
+      besideFile(importer, path),
+      ...includePaths.map((folder) => inFolder(folder, path)),
+    ],
+  };
+}
+
+/** Each file's members stand where it is first imported. */
+function flatten(root: Unit): Member[] {
+  const members: Member[] = [];
+  const seen = new Set<Unit>();
+  const visit = (unit: Unit | undefined): void => {
+    if (!unit || seen.has(unit)) return;
+    seen.add(unit);
+    for (const item of unit.items) {
+      if ("path" in item) visit(item.target);
+      else if (root.protocol || item.message === undefined) members.push(item);
+    }
+  };
+  visit(root);
+  return members;
+}
+
+/** Reports every unknown name at once, where reading the types would stop at the first. */
+function checkReferences({ units, diagnostics }: Loaded<Unit>, members: Member[]): void {
+  const names = new Set<string>();
+  for (const member of members)
+    scanNames(schemasIn(member), member.namespace, { define: (name) => names.add(name) });
+  for (const { name, namespace, at } of units.flatMap((unit) => unit.references)) {
+    if (names.has(qualify(name, namespace)) || names.has(name)) continue;
+    diagnostics.error(at, `unknown type ${quote(name)}${didYouMean(name, [...primitiveNames(), ...names])}`);
+  }
+}
+
+function link(loaded: Loaded<Unit>, { strict = true }: Rules): Declarations {
+  const [root] = loaded.units;
+  // After a syntax error or a missing file, names that seem unknown would only be its echo.
+  loaded.diagnostics.finish();
+  const members = guardStack(() => flatten(root));
+  guardStack(() => checkReferences(loaded, members));
+  loaded.diagnostics.finish();
+
+  const reader = new TypeReader(loaded.limits, strict);
+  const { types, messages } = readMembers(members, reader, strict);
+  if (root.protocol) return new Protocol(splitProtocol(root.protocol, strict).head, { types, messages });
+  if (root.main) {
+    const main = reader.read(root.main.document, root.main.json, root.main.namespace);
+    return new Declarations(types, () => printType(main), main);
+  }
+  if (types.size === 0)
+    throw new SchemaError("expected a protocol, a schema or a type, but the IDL has none");
+  return new Declarations(types, () => printTypes(types.values(), ""));
+}
