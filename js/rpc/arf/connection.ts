@@ -87,6 +87,7 @@ export abstract class Connection implements Receiver {
     const { kind, correlationId: id } = frame;
     const call = this.calls.get(id);
     let violation: string | undefined;
+    if (kind === FrameKind.CANCEL && !call) return;
     if ((this.peerKinds & (1 << kind)) === 0) {
       violation = "that only this side may send";
     } else if (call) {

@@ -19,7 +19,6 @@ async function release(iterator: Iterator<unknown> | AsyncIterator<unknown>): Pr
 /** Sends the values of an iterable, and takes the next only when the connection has room for it. */
 export class OutgoingStream implements Sender {
   private readonly iterator: Iterator<unknown> | AsyncIterator<unknown>;
-  private readonly isAsync: boolean;
   private stopped = false;
   private released: Promise<void> | undefined;
   private held: { value: unknown; resolve(): void; reject(error: unknown): void } | undefined;
@@ -30,16 +29,16 @@ export class OutgoingStream implements Sender {
     private readonly outbox: Outbox,
     private readonly send: (value: unknown) => void,
   ) {
-    this.isAsync = Symbol.asyncIterator in source;
     this.iterator =
       Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
   }
 
   /** Settles when the source has ended, has failed, or was stopped and has cleaned up. */
   async run(): Promise<void> {
-    const { iterator, isAsync, outbox } = this;
+    const { iterator, outbox } = this;
     while (!this.stopped) {
-      const step = isAsync ? await iterator.next() : (iterator.next() as IteratorResult<unknown>);
+      // Even a synchronous source is awaited, or it would take all the room before other streams had any.
+      const step = await iterator.next();
       if (this.stopped) break;
       if (step.done) {
         this.stopped = true;

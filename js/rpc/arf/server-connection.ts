@@ -30,7 +30,7 @@ export class ServerConnection extends Connection {
   }
 
   protected receiveUnknown(frame: Frame): boolean {
-    if (frame.kind !== FrameKind.INVOKE) return frame.kind === FrameKind.CANCEL;
+    if (frame.kind !== FrameKind.INVOKE) return false;
     const call = this.bind(frame);
     if (call instanceof RpcError) {
       this.sendError(frame.correlationId, encodeError(call, this.settings.limits), "input");

@@ -15,6 +15,8 @@ export interface Address {
 }
 
 const DEFAULT_PORTS: Partial<Record<Scheme, number>> = { ws: 80, wss: 443, http: 80, https: 443 };
+/** Node cuts a longer path short without a word, and binds to what is left. */
+const MAX_SOCKET_PATH_BYTES = 107;
 const AUTHORITY = /^(?:\[([\da-f:.]+)\]|([^\s:/?#@[\]]*))(?::(\d{1,5}))?([/?][^#]*)?$/i;
 
 /** Not `new URL`, which refuses the empty host that stands for loopback. */
@@ -27,7 +29,7 @@ export function parseAddress(url: string | URL, schemes: readonly Scheme[], tls?
   }
   const secure = scheme === "tls" || scheme === "wss" || scheme === "https";
   if (tls && !secure) throw usageError(`the tls option was given, but ${scheme}:// does not encrypt`);
-  if (scheme === "unix" && rest) return { scheme, host: "", port: 0, path: unescapePath(rest), secure };
+  if (scheme === "unix" && rest) return { scheme, host: "", port: 0, path: socketPath(rest), secure };
   if (/^[^/]*@/.test(rest))
     throw usageError("a URL cannot hold a user or a password; use the headers option");
 
@@ -40,12 +42,17 @@ export function parseAddress(url: string | URL, schemes: readonly Scheme[], tls?
   return { scheme, host: match[1] || match[2] || "127.0.0.1", port, path: match[4] ?? "", secure };
 }
 
-function unescapePath(path: string): string {
+function socketPath(text: string): string {
+  let path = text;
   try {
-    return decodeURIComponent(path);
+    path = decodeURIComponent(text);
   } catch {
-    return path;
+    // A percent sign that escapes nothing stands for itself.
   }
+  if (new TextEncoder().encode(path).length <= MAX_SOCKET_PATH_BYTES) return path;
+  throw usageError(
+    `the path ${quote(path)} is too long for a socket: use at most ${MAX_SOCKET_PATH_BYTES} bytes`,
+  );
 }
 
 export function formatAddress({ scheme, host, port, path }: Address): string {
