@@ -1,25 +1,31 @@
-import { SchemaError } from "../../../model/errors.js";
+import type { ParseOptions as TextOptions } from "../../../io/diagnostics/imports.js";
+import { SchemaError, usageError } from "../../../model/errors.js";
 import { describeValue, quote } from "../../../model/fault.js";
-import { type Limits, resolveLimits } from "../../../model/limits.js";
+import { resolveLimits } from "../../../model/limits.js";
 import { oneOf } from "../../../model/options.js";
+import { isBytes } from "../../../model/values.js";
+import { isIdl, parseIdl } from "../idl/index.js";
+import { isProtocolJson, protocolFromJson } from "../protocol.js";
 import { documentFromText, documentFromValue, type JsonDocument } from "./document.js";
-import { schemaFromJson } from "./from-json.js";
+import { type JsonRules, schemaFromJson } from "./from-json.js";
+import { TypePrinter } from "./print.js";
 import { Schema, type SchemaInput } from "./schema.js";
 
-export interface ParseOptions {
-  /** The name to show in errors. */
-  file?: string;
+export interface ParseOptions extends TextOptions {
   /** Other schemas whose named types this one may use, in any order. */
   references?: readonly SchemaInput[];
   /** Default `true`. `false` takes what a file's header may hold, such as `$` in a name or a wrong default. */
   strict?: boolean;
-  limits?: Partial<Limits>;
+  /** The named type to take, out of IDL, a protocol or a schema that defines several. Default: the main one. */
+  type?: string;
 }
 
-export function toDocument(input: SchemaInput, limits: Limits, file?: string): JsonDocument {
+function toDocument(input: SchemaInput, { limits, strict }: JsonRules, file?: string): JsonDocument {
   if (typeof input !== "string") {
-    if (input === undefined || input instanceof Promise) {
-      throw new SchemaError(`expected a schema, found ${describeValue(input)}`);
+    if (input === undefined || input instanceof Promise || isBytes(input)) {
+      const hint =
+        input instanceof Promise ? "; await it first" : input ? "; read the file as text, or call load" : "";
+      throw new SchemaError(`expected a schema, found ${describeValue(input)}${hint}`);
     }
     return documentFromValue(input, limits, file);
   }
@@ -27,22 +33,54 @@ export function toDocument(input: SchemaInput, limits: Limits, file?: string): J
     throw new SchemaError(`expected a schema, found the path ${quote(input)}; load reads a schema file`);
   }
   const isTypeName = /^[\w.]+$/.test(input);
-  return isTypeName ? documentFromValue(input, limits, file) : documentFromText(input, limits, file);
+  return isTypeName ? documentFromValue(input, limits, file) : documentFromText(input, limits, file, !strict);
 }
 
-/** Parses a schema from text or from a JSON value. */
+/** A protocol or IDL lends all the types that it declares. */
+function referenceDocument(reference: SchemaInput, rules: JsonRules): JsonDocument {
+  if (typeof reference === "string" && isIdl(reference))
+    return referenceDocument(parseIdl(reference, rules), rules);
+  if (reference instanceof Schema) {
+    const printer = new TypePrinter();
+    return documentFromValue(
+      Array.from(reference.types.values(), (type) => printer.print(type, "")),
+      rules.limits,
+    );
+  }
+  const document = toDocument(reference, rules);
+  return isProtocolJson(document.json)
+    ? referenceDocument(protocolFromJson(document, rules), rules)
+    : document;
+}
+
+export function rulesOf({ limits, strict, references = [] }: ParseOptions): Required<JsonRules> {
+  if (!Array.isArray(references)) {
+    throw usageError(`references must be a list of schemas, not ${describeValue(references)}`);
+  }
+  const rules = { limits: resolveLimits(limits), strict: oneOf("strict", strict, [true, false]) };
+  return { ...rules, references: references.map((reference) => referenceDocument(reference, rules)) };
+}
+
+export function schemaFromDocument(document: JsonDocument, rules: JsonRules): Schema {
+  return isProtocolJson(document.json) ? protocolFromJson(document, rules) : schemaFromJson(document, rules);
+}
+
+export function pickType(schema: Schema, { type }: Pick<ParseOptions, "type">): Schema {
+  return type === undefined ? schema : schema.schema(type);
+}
+
+/** Parses a schema or a protocol from JSON text, IDL text or a JSON value. */
 export function parse(input: SchemaInput, options: ParseOptions = {}): Schema {
-  if (input instanceof Schema) return input;
-  const limits = resolveLimits(options.limits);
-  const strict = oneOf("strict", options.strict, [true, false]);
-  const references = options.references?.map((reference) => toDocument(reference, limits));
-  return schemaFromJson(toDocument(input, limits, options.file), { limits, strict, references });
+  if (input instanceof Schema) return pickType(input, options);
+  const rules = rulesOf(options);
+  if (typeof input === "string" && isIdl(input)) return pickType(parseIdl(input, options), options);
+  return pickType(schemaFromDocument(toDocument(input, rules, options.file), rules), options);
 }
 
-/** For calls that take a schema in any of its forms. */
+/** For calls that take one schema in any of its forms. A protocol or IDL stands for its main type. */
 export function toSchema(
   input: SchemaInput,
   { limits, strict }: Pick<ParseOptions, "limits" | "strict"> = {},
 ): Schema {
-  return parse(input, { limits, strict });
+  return parse(input, { limits, strict }).schema();
 }
