@@ -47,3 +47,13 @@ export function connectionError(code: number, summary: string, cause?: unknown):
   const reason = message || name;
   return new RpcError(code, typeof reason === "string" ? `${summary}: ${reason.trim()}` : summary, { cause });
 }
+
+const MAX_REASON_LENGTH = 600;
+
+/** A value from the peer could not be decoded. */
+export function invalidValue(what: string, cause: unknown): RpcError {
+  // A converter's own words stay on this side, as a handler's do.
+  const { code, message } = cause as { code?: unknown; message: string };
+  const reason = code === "CONVERTER_FAILED" ? "a converter refused it" : message.slice(0, MAX_REASON_LENGTH);
+  return new RpcError(RpcCode.INVALID_VALUE, `${what} is not valid: ${reason}`, { cause });
+}

@@ -1,9 +1,10 @@
 import { FrameKind } from "../../formats/arf/frames/frame.js";
-import { RpcCode, RpcError } from "../error.js";
+import { deadlineError } from "../call-options.js";
+import { invalidValue, RpcCode, RpcError } from "../error.js";
 import { after, onAbort } from "../timers.js";
 import { Call } from "./call.js";
 import type { ClientConnection } from "./client-connection.js";
-import { decodeError, invalidValue } from "./errors.js";
+import { decodeError } from "./error-frames.js";
 import { IncomingStream } from "./incoming-stream.js";
 import type { BoundMethod } from "./methods.js";
 import { OutgoingStream, type Source } from "./outgoing-stream.js";
@@ -51,7 +52,8 @@ export class ClientCall extends Call {
     this.source = source;
     this.connection.add(this);
     if (signal) this.stopSignal = onAbort(signal, () => this.cancel(signal.reason));
-    if (timeout !== Infinity) this.stopTimer = after(timeout, () => this.cancel(deadlineError(this.method)));
+    if (timeout !== Infinity)
+      this.stopTimer = after(timeout, () => this.cancel(deadlineError(this.method.fullName)));
     const { outbox } = this.connection;
     if (outbox.messagesWait) outbox.queueMessage(this);
     else this.sendNow();
@@ -171,8 +173,4 @@ export class ClientCall extends Call {
     this.stopTimer?.();
     super.retire();
   }
-}
-
-export function deadlineError({ fullName }: BoundMethod): RpcError {
-  return new RpcError(RpcCode.DEADLINE_EXCEEDED, `${fullName} did not finish before its deadline`);
 }

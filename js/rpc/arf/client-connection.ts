@@ -1,14 +1,12 @@
-import { usageError } from "../../model/errors.js";
-import { describeValue } from "../../model/fault.js";
 import { limitReason } from "../../model/limits.js";
-import type { CallOptions } from "../../runtime/service.js";
+import { checkCallOptions, deadlineError, timeLeft } from "../call-options.js";
 import { RpcCode, RpcError } from "../error.js";
+import type { ConnectionSettings } from "../options.js";
 import type { Transport } from "../transport/transport.js";
 import type { Call } from "./call.js";
-import { ClientCall, deadlineError } from "./client-call.js";
+import { ClientCall } from "./client-call.js";
 import { Connection } from "./connection.js";
 import type { BoundMethod } from "./methods.js";
-import type { ConnectionSettings } from "./options.js";
 import { requireSource } from "./outgoing-stream.js";
 
 /** A server that leaves this many CANCELs unanswered is not coming back. */
@@ -33,10 +31,10 @@ export class ClientConnection extends Connection {
     try {
       const { inputCount, inputStream, fullName } = method;
       const source = inputStream && requireSource(args[inputCount], `the input stream of ${fullName}`);
-      const options = checkOptions(method, args[inputStream ? inputCount + 1 : inputCount]);
+      const options = checkCallOptions(fullName, args[inputStream ? inputCount + 1 : inputCount]);
       const timeout = options ? timeLeft(options) : Infinity;
       if (options?.signal?.aborted) throw options.signal.reason;
-      if (timeout <= 0) throw deadlineError(method);
+      if (timeout <= 0) throw deadlineError(fullName);
       this.checkRoom();
       const call = new ClientCall(this, method, ++this.lastId);
       if (args.length !== inputCount) args.length = inputCount;
@@ -84,29 +82,4 @@ function failedStream(error: unknown): AsyncIterableIterator<unknown> {
       return this;
     },
   };
-}
-
-function checkOptions({ fullName }: BoundMethod, options: unknown): CallOptions | undefined {
-  if (options === undefined) return undefined;
-  if (typeof options !== "object" || options === null || options instanceof AbortSignal) {
-    throw usageError(
-      `expected options such as { signal } after the inputs of ${fullName}, found ${describeValue(options)}`,
-    );
-  }
-  const { signal } = options as CallOptions;
-  if (signal !== undefined && typeof signal?.addEventListener !== "function") {
-    throw usageError(`signal must be an AbortSignal, not ${describeValue(signal)}`);
-  }
-  return options;
-}
-
-function timeLeft({ timeout = Infinity, deadline = Infinity }: CallOptions): number {
-  const end = deadline instanceof Date ? deadline.getTime() : deadline;
-  if (typeof timeout !== "number" || Number.isNaN(timeout)) {
-    throw usageError(`timeout must be a number of milliseconds, not ${describeValue(timeout)}`);
-  }
-  if (typeof end !== "number" || Number.isNaN(end)) {
-    throw usageError(`deadline must be a Date or milliseconds since 1970, not ${describeValue(deadline)}`);
-  }
-  return end === Infinity ? timeout : Math.min(timeout, end - Date.now());
 }

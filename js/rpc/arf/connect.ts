@@ -1,16 +1,16 @@
 import type { Schema } from "../../formats/arf/schema.js";
 import { setKey } from "../../model/values.js";
 import type { RpcError } from "../error.js";
-import { type Channel, dial } from "../transport/open.js";
-import type { DialOptions, Peer } from "../transport/transport.js";
-import { ClientConnection } from "./client-connection.js";
-import { catalogOf, type Services } from "./methods.js";
 import {
   type CloseOptions,
   type ConnectionOptions,
   closeTimeout,
   resolveConnectionOptions,
-} from "./options.js";
+} from "../options.js";
+import { type Channel, dial } from "../transport/open.js";
+import type { DialOptions, Peer } from "../transport/transport.js";
+import { ClientConnection } from "./client-connection.js";
+import { catalogOf, type Services } from "./methods.js";
 import type { DefinitionsOf } from "./serve.js";
 
 export interface ConnectOptions extends ConnectionOptions, DialOptions {}

@@ -1,11 +1,11 @@
 import { FrameDecoder } from "../../formats/arf/frames/decode.js";
 import { type CorrelationId, type Frame, FrameKind, frameKindName } from "../../formats/arf/frames/frame.js";
 import { connectionError, RpcCode, RpcError } from "../error.js";
+import type { ConnectionSettings } from "../options.js";
 import { after } from "../timers.js";
 import type { Receiver, Transport } from "../transport/transport.js";
 import type { Call } from "./call.js";
 import { FlowControl } from "./flow-control.js";
-import type { ConnectionSettings } from "./options.js";
 import { Outbox } from "./outbox.js";
 
 /** Idleness is found by one timer that looks this many times in each `idleTimeout`. */

@@ -3,9 +3,10 @@ import { usageError } from "../../model/errors.js";
 import { describeValue, quote } from "../../model/fault.js";
 import type { CallContext } from "../../runtime/service.js";
 import type { RpcError } from "../error.js";
+import { type ConnectionOptions, type ConnectionSettings, resolveConnectionOptions } from "../options.js";
+import { checkHooks, guarded, logError } from "../server.js";
 import type { ListenOptions, Peer } from "../transport/transport.js";
 import { type BoundMethod, catalogOf, type Services } from "./methods.js";
-import { type ConnectionOptions, type ConnectionSettings, resolveConnectionOptions } from "./options.js";
 
 /**
  * Runs around each call. `next()` runs the handler, with its output stream, and settles as that does.
@@ -54,30 +55,11 @@ function routesOf(name: string, owner: unknown, methods: BoundMethod[]): Route[]
   });
 }
 
-function logError(error: unknown, { method }: CallContext): void {
-  console.error(`varlane: the handler of ${method} failed:`, error);
-}
-
-/** A hook that fails must take neither the connection nor the process with it. */
-function guarded<Args extends unknown[]>(hook?: (...args: Args) => unknown): (...args: Args) => void {
-  return async (...args) => {
-    try {
-      await hook?.(...args);
-    } catch (error) {
-      console.error("varlane: an error hook failed:", error);
-    }
-  };
-}
-
 export function createDispatch(services: Services, handlers: unknown, options: ServeOptions): Dispatch {
   const settings = resolveConnectionOptions(options);
   const catalog = catalogOf(services, options);
   const { intercept, onError = logError, onProtocolError } = options;
-  for (const [name, hook] of Object.entries({ intercept, onError, onProtocolError })) {
-    if (hook !== undefined && typeof hook !== "function") {
-      throw usageError(`${name} must be a function, not ${describeValue(hook)}`);
-    }
-  }
+  checkHooks({ intercept, onError, onProtocolError });
   if (typeof handlers !== "object" || handlers === null) {
     throw usageError(`expected handlers by the name of their service, found ${describeValue(handlers)}`);
   }

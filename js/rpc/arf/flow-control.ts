@@ -1,9 +1,9 @@
 import { limitReason } from "../../model/limits.js";
 import { RpcCode, RpcError } from "../error.js";
+import type { ConnectionSettings } from "../options.js";
 import { after } from "../timers.js";
 import type { Transport } from "../transport/transport.js";
 import type { Call } from "./call.js";
-import type { ConnectionSettings } from "./options.js";
 
 /** One stream may buffer this part of `limits.bufferedBytes`. */
 const SHARES = 8;

@@ -1,5 +1,4 @@
-import type { RpcError } from "../error.js";
-import { invalidValue } from "./errors.js";
+import { invalidValue, type RpcError } from "../error.js";
 import type { PayloadCodec } from "./methods.js";
 import { PayloadQueue } from "./payload-queue.js";
 

@@ -1,13 +1,14 @@
 import type { Schema } from "../../formats/arf/schema.js";
 import { usageError } from "../../model/errors.js";
 import type { ServiceDefinition } from "../../runtime/service.js";
+import { closeTimeout } from "../options.js";
+import type { Server } from "../server.js";
 import { adopt, type Channel, isUrl, listen } from "../transport/open.js";
 import { allowsOrigin, checkOrigins } from "../transport/origin.js";
 import type { Transport } from "../transport/transport.js";
 import { acceptUpgrade } from "../transport/upgrade.js";
 import { createDispatch, type ServeOptions } from "./dispatch.js";
 import type { Services } from "./methods.js";
-import { type CloseOptions, closeTimeout } from "./options.js";
 import { ServerConnection } from "./server-connection.js";
 
 /** Takes the unary inputs, then the input stream if there is one, then a `CallContext`. */
@@ -21,17 +22,6 @@ export type DefinitionsOf<S> = Extract<S extends readonly (infer Item)[] ? Item 
 export type Handlers<S extends Services = Schema> = S extends Schema
   ? Readonly<Record<string, Readonly<Record<string, Handler>> | object>>
   : { readonly [D in DefinitionsOf<S> as D["name"]]?: NonNullable<D["types"]>["handlers"] };
-
-export interface Server {
-  /** Where it listens, with the port that it was given. Empty for a server on one channel. */
-  readonly url: string;
-  /** How many connections are open. */
-  readonly connections: number;
-  /** How many calls are active, over all connections. */
-  readonly activeCalls: number;
-  /** Takes no more connections or calls, lets the active calls finish, and closes. */
-  close(options?: CloseOptions): Promise<void>;
-}
 
 /**
  * Serves arf services on a `tcp://`, `tls://`, `unix://`, `ws://` or `wss://` URL, or on one channel.

@@ -6,7 +6,7 @@ import { RpcCode, RpcError } from "../error.js";
 import type { Peer } from "../transport/transport.js";
 import { Call } from "./call.js";
 import type { Intercept, Route } from "./dispatch.js";
-import { decodeError, encodeError } from "./errors.js";
+import { decodeError, encodeError } from "./error-frames.js";
 import { IncomingStream } from "./incoming-stream.js";
 import { OutgoingStream, requireSource } from "./outgoing-stream.js";
 import type { ServerConnection } from "./server-connection.js";

@@ -6,11 +6,11 @@ import {
   type InvokeFrame,
 } from "../../formats/arf/frames/frame.js";
 import { limitReason } from "../../model/limits.js";
-import { RpcCode, RpcError } from "../error.js";
+import { invalidValue, RpcCode, RpcError } from "../error.js";
 import type { Transport } from "../transport/transport.js";
 import { Connection, type Leftovers } from "./connection.js";
 import type { Dispatch } from "./dispatch.js";
-import { encodeError, invalidValue } from "./errors.js";
+import { encodeError } from "./error-frames.js";
 import { ServerCall } from "./server-call.js";
 
 /** Handlers may run on after their call was cancelled. Without a bound, cancelling would beat the limit. */

@@ -5,7 +5,6 @@ import { RpcCode, RpcError } from "../error.js";
 
 /** Room for the errors that varlane itself sends, however low `limits.frameBytes` is set. */
 const SMALL_ERROR_BYTES = 4096;
-const MAX_REASON_LENGTH = 600;
 
 const payloadCodec = /* @__PURE__ */ lazy(() => errorPayloadCodec({ engine: "js", codegen: false }));
 
@@ -24,11 +23,4 @@ export function decodeError(payload: Uint8Array): RpcError {
   } catch (cause) {
     return new RpcError(RpcCode.UNKNOWN, "the peer failed the call without a readable error", { cause });
   }
-}
-
-export function invalidValue(what: string, cause: unknown): RpcError {
-  // A converter's own words stay on this side, as a handler's do.
-  const { code, message } = cause as { code?: unknown; message: string };
-  const reason = code === "CONVERTER_FAILED" ? "a converter refused it" : message.slice(0, MAX_REASON_LENGTH);
-  return new RpcError(RpcCode.INVALID_VALUE, `${what} is not valid: ${reason}`, { cause });
 }

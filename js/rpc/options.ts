@@ -1,7 +1,7 @@
-import { usageError } from "../../model/errors.js";
-import { describeValue } from "../../model/fault.js";
-import { type CodecOptions, resolveStrictOptions, type Settings } from "../../model/options.js";
-import { checkDuration, checkTimeLimit } from "../timers.js";
+import { usageError } from "../model/errors.js";
+import { describeValue } from "../model/fault.js";
+import { type CodecOptions, resolveStrictOptions, type Settings } from "../model/options.js";
+import { checkDuration, checkTimeLimit } from "./timers.js";
 
 /** What `serve` and `connect` share. Times are milliseconds, and 0 or `Infinity` means no limit. */
 export interface ConnectionOptions extends Omit<CodecOptions, "select" | "invalidUtf8"> {
