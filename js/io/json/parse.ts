@@ -13,6 +13,11 @@ import { lineAndColumn } from "../text.js";
 export interface JsonOptions {
   /** Allow line and block comments. Default `false`. */
   comments?: boolean;
+  /**
+   * Take what Java and Python have written into files: a repeated key (the last value wins), bare `NaN` and
+   * `Infinity`, numbers too large for a double, and raw control characters in strings. Default `false`.
+   */
+  lax?: boolean;
   /** How deep arrays and objects may nest. Default `limits.depth`. */
   depth?: number;
   /** For the default of `depth`, and the figure that its error names. */
@@ -102,6 +107,10 @@ function isDigit(char: number): boolean {
   return char >= Char.Zero && char <= Char.Nine;
 }
 
+function unescaped(literal: string): string {
+  return JSON.parse(literal.replace(/[^ -\uffff]/g, (control) => JSON.stringify(control).slice(1, -1)));
+}
+
 class Parser {
   private at = 0;
   private depthLeft: number;
@@ -171,6 +180,9 @@ class Parser {
   private value(): unknown {
     const char = this.peek();
     if (char === Char.Quote) return this.string();
+    if (this.options.lax) {
+      for (const word of ["NaN", "Infinity", "-Infinity"]) if (this.takes(word)) return Number(word);
+    }
     if (char === Char.Minus || isDigit(char)) return this.number();
     if (char === Char.OpenBrace) return this.object();
     if (char === Char.OpenBracket) return this.array();
@@ -228,7 +240,8 @@ class Parser {
       const keyAt = this.at;
       if (this.text.charCodeAt(keyAt) !== Char.Quote) throw this.expected("a key in double quotes");
       const key = this.string();
-      if (Object.hasOwn(object, key)) {
+      const isRepeated = Object.hasOwn(object, key);
+      if (isRepeated && !this.options.lax) {
         throw this.error(`the object has the key ${quote(key)} twice`, keyAt, "DUPLICATE_KEY");
       }
       if (this.peek() !== Char.Colon) throw this.expected('":"');
@@ -239,7 +252,7 @@ class Parser {
         order = Object.keys(object);
         keyOrders.set(object, order);
       }
-      order?.push(key);
+      if (!isRepeated) order?.push(key);
       setKey(object, key, this.value());
     }
     this.at++;
@@ -254,7 +267,7 @@ class Parser {
       const char = text.charCodeAt(at);
       if (char === Char.Quote) {
         this.at = at + 1;
-        return hasEscapes ? JSON.parse(text.slice(start, at + 1)) : text.slice(start + 1, at);
+        return hasEscapes ? unescaped(text.slice(start, at + 1)) : text.slice(start + 1, at);
       }
       if (char === Char.Backslash) {
         if (!/^(?:["\\/bfnrt]|u[\da-fA-F]{4})/.test(text.slice(at + 1, at + 6))) {
@@ -262,7 +275,7 @@ class Parser {
         }
         hasEscapes = true;
         at++;
-      } else if (char < Char.Space) {
+      } else if (char < Char.Space && !this.options.lax) {
         if (char === Char.Newline || char === Char.Return) break;
         throw this.error(`the control character ${quote(text[at])} must be escaped in a string`, at);
       }
@@ -298,7 +311,7 @@ class Parser {
     const isWhole = this.at === wholeEnd;
     if (!isWhole && this.options.numberText) return new JsonNumber(literal);
     const value = Number(literal);
-    if (isWhole ? Number.isSafeInteger(value) : Number.isFinite(value)) return value;
+    if (isWhole ? Number.isSafeInteger(value) : Number.isFinite(value) || this.options.lax) return value;
     if (isWhole && literal.length <= MAX_INTEGER_DIGITS) return BigInt(literal);
     throw this.error(`the number ${quote(literal)} is too large`, start, "OUT_OF_RANGE");
   }

@@ -1,0 +1,62 @@
+import { zstdLibrary } from "#platform/compression";
+import { type Limits, limitError, MiB } from "../../../model/limits.js";
+import { ForwardReader } from "../forward-reader.js";
+import type { CompressionSettings, Transform } from "../index.js";
+import { BoundedOutput, damaged } from "../output.js";
+import { BlockDecoder } from "./blocks.js";
+import { BlockType, FORMAT, type Frame, forEachBlock, readFrame } from "./frames.js";
+import { frameChecksum } from "./xxh64.js";
+
+function decodeFrame({ blocks, size, maxSize, checksum }: Frame, output: BoundedOutput): void {
+  const start = output.length;
+  const decoder = new BlockDecoder(output);
+  if (size !== undefined) output.reserve(Math.min(size, maxSize));
+  forEachBlock(new ForwardReader(blocks, FORMAT), (type, content, blockSize) => {
+    if (type === BlockType.Compressed) decoder.decode(content);
+    else output.append(type === BlockType.Raw ? content : new Uint8Array(blockSize).fill(content[0]));
+  });
+  const content = output.finish().subarray(start);
+  if (size !== undefined && size !== content.length) {
+    throw damaged(FORMAT, `a frame declares ${size} bytes and holds ${content.length}`);
+  }
+  if (checksum !== undefined && checksum !== frameChecksum(content)) {
+    throw damaged(FORMAT, "its checksum does not match");
+  }
+}
+
+/** Our own decoder, which needs no WASM, checks every step and words every error. */
+export function decompressZstd(bytes: Uint8Array, limits: Limits): Uint8Array {
+  const input = new ForwardReader(bytes, FORMAT);
+  const output = new BoundedOutput(limits);
+  do {
+    const frame = readFrame(input);
+    if (frame && (frame.size ?? 0) > limits.messageBytes) throw limitError("messageBytes", limits);
+    if (frame) decodeFrame(frame, output);
+  } while (input.at < bytes.length);
+  return output.finish();
+}
+
+/** WASM memory never shrinks, so a library gets no frame larger than this. */
+const MAX_LIBRARY_BYTES = 64 * MiB;
+
+/**
+ * A library gets only what is one whole frame of a safe size: Node's returns short output for a cut frame, and
+ * stops after the first of several.
+ */
+export async function zstdDecompressor({ engine, limits }: CompressionSettings): Promise<Transform> {
+  const library = await zstdLibrary(engine !== "js");
+  if (!library) return (block) => decompressZstd(block, limits);
+  return async (block) => {
+    const input = new ForwardReader(new Uint8Array(block), FORMAT);
+    const frame = readFrame(input);
+    const maxBytes = Math.min(frame?.maxSize ?? 0, limits.messageBytes, MAX_LIBRARY_BYTES);
+    if (frame && input.at === input.bytes.length && (frame.size ?? 0) <= maxBytes) {
+      const output = await library
+        .decompress(input.bytes, frame.size ?? maxBytes, maxBytes)
+        .catch(() => undefined);
+      if (output && output.length <= maxBytes && output.length === (frame.size ?? output.length))
+        return output;
+    }
+    return decompressZstd(input.bytes, limits);
+  };
+}
