@@ -16,6 +16,13 @@ function packageRoot({ source, package: name }: FileDeclaration): string | undef
   return folder.slice(1, Math.max(1, folder.length - name.length));
 }
 
+/** A file under `protos/shop/` that imports `shop/item.proto` means the one under `protos`. */
+function inSharedFolder(importer: string | undefined, path: string): string[] {
+  const folder = `/${besideFile(importer, ".")}/`;
+  const at = folder.lastIndexOf(`/${path.split("/", 1)[0]}/`);
+  return at < 0 ? [] : [inFolder(folder.slice(1, at + 1), path)];
+}
+
 /** The language for one `load`, whose search for imports depends on the main file. */
 function languageOnDisk(): typeof PROTO_LANGUAGE {
   let roots: string[] | undefined;
@@ -29,15 +36,21 @@ function languageOnDisk(): typeof PROTO_LANGUAGE {
     candidates(path, importer, includePaths) {
       const inRoots = [...includePaths, ...(roots ?? [])].map((folder) => inFolder(folder, path));
       const inWorkingFolder = includePaths.length === 0 ? [inFolder("", path)] : [];
-      return [...new Set([...inRoots, besideFile(importer, path), ...inWorkingFolder])];
+      return [
+        ...new Set([
+          ...inRoots,
+          besideFile(importer, path),
+          ...inSharedFolder(importer, path),
+          ...inWorkingFolder,
+        ]),
+      ];
     },
   };
 }
 
 /**
  * Reads a `.proto` file and its imports, or a `FileDescriptorSet`. An import is looked for in
- * `includePaths`, the folder that the main file's package implies, that file's own folder, beside the
- * importing file, in the working folder if there are no `includePaths`, and among the well-known types.
+ * `includePaths`, then in the folders that the files' own places imply, and last among the well-known types.
  */
 export async function load(path: string | URL, options: LoadOptions = {}): Promise<Schema> {
   if (isPath(path) && !/\.proto$/i.test(String(path))) {
