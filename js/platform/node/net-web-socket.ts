@@ -24,6 +24,8 @@ export async function dialWebSocket(
   let peer: Peer = { transport: address.scheme };
   socket.on("error", () => {});
   socket.on("upgrade", (response) => {
+    // Bun has its own WebSocket under this package's name, with no socket to show.
+    if (!response.socket) return;
     tune(response.socket);
     peer = peerOf(response.socket, address);
   });

@@ -1,4 +1,4 @@
-import { limitReason } from "../../model/limits.js";
+import { limitReason, MiB } from "../../model/limits.js";
 import { RpcCode, RpcError } from "../error.js";
 import type { ConnectionSettings } from "../options.js";
 import { after } from "../timers.js";
@@ -22,6 +22,8 @@ export class FlowControl {
   inputBytes = 0;
   private readonly budget: number;
   private readonly share: number;
+  /** What may still come after a pause. A transport that delivers more has not really paused. */
+  private readonly overshoot: number;
   private readonly full = new Set<Call>();
   /** Stalled calls that were given more room, to see what waits behind them. */
   private readonly suspects = new Set<Call>();
@@ -42,6 +44,7 @@ export class FlowControl {
   ) {
     this.budget = settings.limits.bufferedBytes;
     this.share = this.budget / SHARES;
+    this.overshoot = this.budget + settings.limits.frameBytes + 2 * MiB;
   }
 
   streamChanged(call: Call, change: number): void {
@@ -104,7 +107,7 @@ export class FlowControl {
       this.paused = wanted && this.canPause;
       if (this.paused) this.startPeriod();
     }
-    if (!this.canPause && this.streamBytes > this.budget) {
+    if (this.streamBytes > this.budget + (this.canPause ? this.overshoot : 0)) {
       const largest = [...this.calls.values()].reduce((a, b) => (unread(b) > unread(a) ? b : a));
       largest.fail(this.bufferFull());
     }
