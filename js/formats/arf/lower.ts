@@ -4,6 +4,12 @@ import { enumPlan, lowering } from "../../plan/lowering.js";
 import { type Layout, optionalPlan, type Plan } from "../../plan/plan.js";
 
 export function arfLayout(root: Type): Layout {
+  const plan = arfLowering()(root);
+  return { one: plan, many: plan };
+}
+
+/** Makes the function from a type to its plan. Types that it is given share their parts. */
+export function arfLowering(): (type: Type) => Plan {
   /** A struct is its length and then its fields. */
   function lower(type: Type): Plan {
     const item = lowerBare(type);
@@ -49,6 +55,5 @@ export function arfLayout(root: Type): Layout {
     }
   });
 
-  const plan = lower(root);
-  return { one: plan, many: plan };
+  return lower;
 }
