@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { register as gen } from "./commands/gen.js";
 import { ExitCode, reportError } from "./failure.js";
 import { endQuietlyOnClosedPipe, safeText } from "./terminal.js";
 
@@ -27,7 +28,7 @@ const program = new Command("varlane")
   .configureOutput({ outputError: (text, write) => write(safeText(text)) })
   .exitOverride();
 
-for (const register of [] as ((program: Command) => void)[]) register(program);
+for (const register of [gen]) register(program);
 
 endQuietlyOnClosedPipe();
 try {
