@@ -1,4 +1,10 @@
+export type { Compression, Compressions } from "../../io/compression/index.js";
+export type { Source } from "../../io/source.js";
 export { type AvroCodecOptions, codec } from "./codec.js";
+export type { ByteRange, Skipped } from "./container/frames.js";
+export { type ContainerReader, type EncodedBlock, type OpenOptions, open } from "./container/open.js";
+export { type WriteOptions, write } from "./container/write.js";
+export { type WriteFileOptions, writeFile } from "./container/write-file.js";
 export * from "./extras.js";
 export { type LoadOptions, load } from "./schema/load.js";
 export { type ParseOptions, parse } from "./schema/parse.js";
