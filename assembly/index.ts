@@ -2,6 +2,8 @@
 export { finishBuffers, growBuffers, openBuffers } from "./columns";
 export { crc32InPlace } from "./crc32";
 export { allocate, resetHeap } from "./memory";
+export { decodeVarintArray, encodeVarintArray, scanFrames } from "./primitives";
 export { run } from "./run";
 export { snappyCompress, snappyDecompress } from "./snappy";
 export { isUtf8 } from "./utf8";
+export { countVarints } from "./varint";
