@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { register as call } from "./commands/call.js";
 import { register as gen } from "./commands/gen.js";
 import { ExitCode, reportError } from "./failure.js";
 import { endQuietlyOnClosedPipe, safeText } from "./terminal.js";
@@ -28,7 +29,7 @@ const program = new Command("varlane")
   .configureOutput({ outputError: (text, write) => write(safeText(text)) })
   .exitOverride();
 
-for (const register of [gen]) register(program);
+for (const register of [gen, call]) register(program);
 
 endQuietlyOnClosedPipe();
 try {

@@ -50,6 +50,7 @@ export class ClientCall extends Call {
   ): void {
     this.inputs = inputs;
     this.source = source;
+    if (this.incoming) this.incoming.signal = signal;
     this.connection.add(this);
     if (signal) this.stopSignal = onAbort(signal, () => this.cancel(signal.reason));
     if (timeout !== Infinity)

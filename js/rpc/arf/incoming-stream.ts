@@ -25,6 +25,8 @@ export class IncomingStream implements AsyncIterableIterator<unknown> {
   private readonly waiters: Waiter[] = [];
   private state: "open" | "complete" | "failed" = "open";
   private error: unknown;
+  /** Stops the reader even when the call is over and only its buffer is left. */
+  signal: AbortSignal | undefined = undefined;
 
   constructor(
     private readonly codec: PayloadCodec,
@@ -87,7 +89,8 @@ export class IncomingStream implements AsyncIterableIterator<unknown> {
   }
 
   next(): Promise<Result> {
-    const { queue } = this;
+    const { queue, signal } = this;
+    if (signal && queue.size > 0 && signal.aborted) this.abort(signal.reason);
     const before = queue.size;
     if (before > 0) {
       const payload = queue.shift();

@@ -21,7 +21,7 @@ export type DefinitionsOf<S> = Extract<S extends readonly (infer Item)[] ? Item 
 /** By a service's full name, an object with a function for each method that is served. */
 export type Handlers<S extends Services = Schema> = S extends Schema
   ? Readonly<Record<string, Readonly<Record<string, Handler>> | object>>
-  : { readonly [D in DefinitionsOf<S> as D["name"]]?: NonNullable<D["types"]>["handlers"] };
+  : { readonly [D in DefinitionsOf<S> as D["name"]]?: Partial<NonNullable<D["types"]>["handlers"]> };
 
 /**
  * Serves arf services on a `tcp://`, `tls://`, `unix://`, `ws://` or `wss://` URL, or on one channel.

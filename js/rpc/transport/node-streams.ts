@@ -1,7 +1,5 @@
 import { isBytes } from "../../model/values.js";
-import { LINGER_MS, type Peer, type Receiver, type Transport } from "./transport.js";
-
-const PROBE_MS = 250;
+import { LINGER_MS, type Peer, PROBE_MS, type Receiver, type Transport } from "./transport.js";
 
 /** What is used of Node's streams. It is spelled out so that the public types need none of Node's. */
 interface NodeStream {
@@ -77,7 +75,6 @@ export class NodeStreamTransport implements Transport {
 
   pause(): boolean {
     this.readable.pause();
-    // A socket that is not read learns that it was reset only by writing, if only nothing.
     if (this.receiver && this.peer.transport !== "streams") {
       this.probe ??= setInterval(() => this.bufferedBytes === 0 && this.write(new Uint8Array(0)), PROBE_MS);
     }

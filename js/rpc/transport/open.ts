@@ -84,6 +84,9 @@ export async function dial(
   const timeout = checkTimeLimit("connectTimeout", options.connectTimeout, 20_000);
   signal?.throwIfAborted();
   const address = isUrl(target) ? parseAddress(target, SOCKET_SCHEMES, options.tls) : undefined;
+  if (options.headers && !address?.scheme.startsWith("ws")) {
+    throw usageError("headers go only with a ws:// or wss:// URL");
+  }
   const attempt = new AbortController();
   const givenUp = new Promise<never>((_, reject) => {
     attempt.signal.onabort = () => reject(attempt.signal.reason);

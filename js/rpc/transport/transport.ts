@@ -95,3 +95,6 @@ export type FetchHandler = (request: Request, peer: Peer) => Response | Promise<
 
 /** How long a side that has sent everything waits for its peer to close too. */
 export const LINGER_MS = 1000;
+
+/** A socket that is not read learns that it was reset only by writing, so it writes nothing this often. */
+export const PROBE_MS = 250;

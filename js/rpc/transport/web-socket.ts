@@ -1,4 +1,4 @@
-import { LINGER_MS, type Peer, type Receiver, type Transport } from "./transport.js";
+import { LINGER_MS, type Peer, PROBE_MS, type Receiver, type Transport } from "./transport.js";
 
 /** A WebSocket of a browser, a worker, Deno, Bun or the `ws` package. */
 export interface WebSocketLike {
@@ -20,6 +20,7 @@ interface Socket extends WebSocketLike {
   addEventListener(type: string, listener: (event: SocketEvent) => void): void;
   pause?(): void;
   resume?(): void;
+  pong?(): void;
   terminate?(): void;
 }
 
@@ -55,6 +56,7 @@ export class WebSocketTransport implements Transport {
   private receiver: Receiver | undefined;
   private blocked = false;
   private ending = false;
+  private probe: ReturnType<typeof setInterval> | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
@@ -119,11 +121,17 @@ export class WebSocketTransport implements Transport {
   };
 
   pause(): boolean {
-    this.socket.pause?.();
-    return this.socket.pause !== undefined;
+    const { socket } = this;
+    if (!socket.pause) return false;
+    socket.pause();
+    if (this.receiver)
+      this.probe ??= setInterval(() => this.bufferedBytes === 0 && socket.pong?.(), PROBE_MS);
+    return true;
   }
 
   resume(): void {
+    clearInterval(this.probe);
+    this.probe = undefined;
     this.socket.resume?.();
   }
 
@@ -138,6 +146,7 @@ export class WebSocketTransport implements Transport {
   destroy(cause?: unknown): void {
     const { receiver, socket } = this;
     this.receiver = undefined;
+    clearInterval(this.probe);
     clearTimeout(this.timer);
     if (receiver) queueMicrotask(() => receiver.closed(cause));
     if (socket.terminate) socket.terminate();

@@ -118,6 +118,19 @@ describe("a stalled stream", () => {
     expect(await client.forms.YYNN({ v: 1 })).toEqual({ v: 1 });
   });
 
+  it("does not hide that its WebSocket is gone", async () => {
+    const { handler, signals } = hanging();
+    const source = flood();
+    const server = await startServer({ Upload: handler }, { limits, stallTimeout: Infinity }, "ws://:0");
+    const client = await startClient(server.url);
+    failureOf(client.forms.Upload(source));
+    await until(() => source.sent > MiB);
+    await plateau(() => source.sent);
+    await client.close({ timeout: 0 });
+    await until(() => signals[0].aborted);
+    expect(signals[0].reason.code).toBe(RpcCode.CONNECTION_LOST);
+  });
+
   it("does not hide that its connection was reset", async () => {
     const { handler, signals } = hanging();
     const server = await startServer({ Upload: handler }, { limits, stallTimeout: Infinity });

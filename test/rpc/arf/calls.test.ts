@@ -169,6 +169,16 @@ describe("cancelling", () => {
     expect([await ended, server.activeCalls]).toEqual([true, 0]);
   });
 
+  it("by a signal stops a stream that has already arrived whole", async () => {
+    const { forms, client } = await start();
+    const controller = new AbortController();
+    const stream = forms.NNNY({ signal: controller.signal });
+    await until(() => client.activeCalls === 0);
+    await stream.next();
+    controller.abort("enough");
+    expect(await failureOf(stream.next())).toBe("enough");
+  });
+
   it("does not report the AbortError that it causes in a handler", async () => {
     const { setTimeout: wait } = await import("node:timers/promises");
     const { forms, server } = await start({ NNNN: ({ signal }) => wait(60_000, undefined, { signal }) });
