@@ -20,14 +20,16 @@ const ENTRIES = {
 };
 
 /** For each build, the folders of js/platform in which `#platform/NAME` is looked for. */
-const BUILDS = { node: ["node"], web: ["web"], edge: ["edge", "web"] };
+const BUILDS = { node: ["node"], web: ["web"], edge: ["edge", "web"], "edge-light": ["edge", "web"] };
+/** How each edge build imports the compiled kernel. Vercel and Next.js need the query. */
+const KERNEL_IMPORTS = { edge: "./kernel.wasm", "edge-light": "./kernel.wasm?module" };
 
 function platformImports(build) {
   return {
     name: "platform-imports",
     resolveId(id) {
       if (id === "#kernel-base64") return resolve("build/kernel-base64.js");
-      if (id === "#kernel-module") return { id: "./kernel.wasm", external: true };
+      if (id === "#kernel-module") return { id: KERNEL_IMPORTS[build], external: true };
       if (!id.startsWith("#platform/")) return null;
       const name = id.slice("#platform/".length);
       return BUILDS[build]
@@ -35,7 +37,7 @@ function platformImports(build) {
         .find(existsSync);
     },
     generateBundle() {
-      if (build === "edge")
+      if (build in KERNEL_IMPORTS)
         this.emitFile({ type: "asset", fileName: "kernel.wasm", source: readFileSync("build/kernel.wasm") });
     },
   };
