@@ -17,15 +17,12 @@ beforeAll(async () => {
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-/** `lacks` are the checks that docs/runtimes.md says cannot work there. They must fail with a clear error. */
-function expectPassed({ capabilities, results }, expected, lacks = []) {
+function expectPassed({ capabilities, results }, expected) {
   expect(Object.keys(results).length).toBeGreaterThan(15);
-  const wanted = (name) => (lacks.includes(name) ? expect.stringMatching(/^UNSUPPORTED_COMPRESSION: .*(zstandard|xz)/) : "ok");
-  expect(results).toEqual(Object.fromEntries(Object.keys(results).map((name) => [name, wanted(name)])));
+  expect(results).toEqual(Object.fromEntries(Object.keys(results).map((name) => [name, "ok"])));
   expect(capabilities).toMatchObject(expected);
 }
 
-const WITHOUT_WASM = ["write zstandard"];
 
 describe("the packed package", () => {
   const all = { kernel: true, codegen: true, build: "node" };
@@ -35,9 +32,9 @@ describe("the packed package", () => {
     ["Deno", [tool("deno"), "run", "--allow-read"], all],
     ["Bun", [tool("bun")], all],
     ["Node without code generation", [process.execPath, "--disallow-code-generation-from-strings"], { ...all, codegen: false }],
-    ["Node without WASM", [process.execPath, "--no-expose-wasm"], { kernel: false, reason: "this runtime has no WebAssembly" }, WITHOUT_WASM],
-  ])("passes the suite on %s", async (_, command, expected, lacks = []) => {
-    expectPassed(JSON.parse(await run(folder, ...command, "main.js")), expected, lacks);
+    ["Node without WASM", [process.execPath, "--no-expose-wasm"], { kernel: false, reason: "this runtime has no WebAssembly" }],
+  ])("passes the suite on %s", async (_, command, expected) => {
+    expectPassed(JSON.parse(await run(folder, ...command, "main.js")), expected);
   });
 
   it.each([
@@ -47,7 +44,7 @@ describe("the packed package", () => {
     save("worker.js", 'import { runSuite } from "./suite.js"; export default { fetch: async () => Response.json(await runSuite()) };');
     const worker = await startWorker(join(folder, "worker.js"), folder, date);
     try {
-      expectPassed(await (await fetch(worker.url)).json(), { kernel: true, codegen: false, build: "edge" }, WITHOUT_WASM);
+      expectPassed(await (await fetch(worker.url)).json(), { kernel: true, codegen: false, build: "edge" });
       expect(readFileSync(worker.bundle, "utf8")).not.toMatch(/new Function|\beval\(|["']node:/);
     } finally {
       worker.stop();
@@ -99,7 +96,7 @@ describe("the packed package", () => {
     });
 
     it("passes the suite where eval and WASM are both forbidden", async () => {
-      expectPassed(await reportUnder(""), { kernel: false, codegen: false }, WITHOUT_WASM);
+      expectPassed(await reportUnder(""), { kernel: false, codegen: false });
     });
   });
 });
