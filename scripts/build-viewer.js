@@ -7,10 +7,16 @@ import { rollup } from "rollup";
 async function bundle(input, workerSource) {
   const viewerImports = {
     name: "viewer-imports",
-    resolveId: (id) => (id === "#viewer-worker" ? id : id.startsWith("varlane/") ? resolve(`dist/web/${id.slice(8)}.js`) : null),
+    resolveId: (id) =>
+      id === "#viewer-worker" ? id : id.startsWith("varlane/") ? resolve(`dist/web/${id.slice(8)}.js`) : null,
     load: (id) => (id === "#viewer-worker" ? `export default ${JSON.stringify(workerSource)};` : null),
   };
-  const build = await rollup({ input, plugins: [viewerImports, nodeResolve({ browser: true })], logLevel: "silent" });
+  const build = await rollup({
+    input,
+    plugins: [viewerImports, nodeResolve({ browser: true })],
+    treeshake: false,
+    logLevel: "silent",
+  });
   const { output } = await build.generate({ format: "iife", inlineDynamicImports: true });
   return output[0].code;
 }

@@ -15,10 +15,16 @@ export async function run(report) {
   const worst = new Map();
   for (const workload of WORKLOADS) {
     const rows = makeRows(workload, SIZES.at(-1));
-    const codecs = Object.fromEntries(["auto", "js", "wasm"].map((engine) => [engine, avro.codec(workload.schema, { engine })]));
+    const codecs = Object.fromEntries(
+      ["auto", "js", "wasm"].map((engine) => [engine, avro.codec(workload.schema, { engine })]),
+    );
     for (const size of SIZES) {
       const batches = [];
-      for (let at = 0, bytes = 0; at < rows.length && bytes < STEP_BYTES && batches.length < 100; at += size) {
+      for (
+        let at = 0, bytes = 0;
+        at < rows.length && bytes < STEP_BYTES && batches.length < 100;
+        at += size
+      ) {
         batches.push(codecs.js.encodeMany(rows.slice(at, at + size)));
         bytes += batches.at(-1).length;
       }

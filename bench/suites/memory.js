@@ -24,9 +24,21 @@ async function writeLargeFile(path) {
 
 /** Each program reads `input`, may write in `folder`, and sets `rows`. */
 const JOBS = [
-  ["Reading 2 GB as rows", 200, "for await (const batch of (await avro.open(input)).batches()) rows += batch.length;"],
-  ["Reading 2 GB as columns", 200, "for await (const batch of (await avro.open(input)).columns()) rows += batch.length;"],
-  ["Reading 2 GB as NDJSON", 200, "for await (const chunk of (await avro.open(input, { onProgress })).ndjson());"],
+  [
+    "Reading 2 GB as rows",
+    200,
+    "for await (const batch of (await avro.open(input)).batches()) rows += batch.length;",
+  ],
+  [
+    "Reading 2 GB as columns",
+    200,
+    "for await (const batch of (await avro.open(input)).columns()) rows += batch.length;",
+  ],
+  [
+    "Reading 2 GB as NDJSON",
+    200,
+    "for await (const chunk of (await avro.open(input, { onProgress })).ndjson());",
+  ],
   [
     "Writing 2 GB of rows",
     200,
@@ -36,7 +48,11 @@ const JOBS = [
     function* repeat() { for (; rows < total; rows++) yield sample.value[rows % sample.value.length]; }
     for await (const chunk of avro.write(repeat(), file.schema, { compression: "null" }));`,
   ],
-  ["Converting 2 GB of Avro to Arrow", 250, 'await (await import("varlane/convert")).convert(input, folder + "/out.arrow", { onProgress });'],
+  [
+    "Converting 2 GB of Avro to Arrow",
+    250,
+    'await (await import("varlane/convert")).convert(input, folder + "/out.arrow", { onProgress });',
+  ],
 ];
 
 export async function run(report) {
@@ -52,9 +68,16 @@ export async function run(report) {
         ${job}
         console.log(JSON.stringify([rows, process.resourceUsage().maxRSS]));`;
       const cwd = fileURLToPath(new URL("../..", import.meta.url));
-      const [rows, peakKiB] = JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", program], { cwd }));
+      const [rows, peakKiB] = JSON.parse(
+        execFileSync(process.execPath, ["--input-type=module", "-e", program], { cwd }),
+      );
       equal(rows, total);
-      report.figure({ name: `${name}: peak resident memory`, value: (peakKiB * 1024) / 1e6, unit: "MB", atMost });
+      report.figure({
+        name: `${name}: peak resident memory`,
+        value: (peakKiB * 1024) / 1e6,
+        unit: "MB",
+        atMost,
+      });
     }
   } finally {
     rmSync(folder, { recursive: true, force: true });

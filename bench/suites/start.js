@@ -27,9 +27,12 @@ async function bundleBytes(conditions) {
   });
   const needed = new Set(["out/stdin.js"]);
   for (const path of needed) {
-    for (const each of metafile.outputs[path].imports) if (each.kind === "import-statement") needed.add(each.path);
+    for (const each of metafile.outputs[path].imports)
+      if (each.kind === "import-statement") needed.add(each.path);
   }
-  const files = [...needed].map((path) => outputFiles.find((file) => file.path.endsWith(path.slice("out".length))));
+  const files = [...needed].map((path) =>
+    outputFiles.find((file) => file.path.endsWith(path.slice("out".length))),
+  );
   return files.reduce((sum, { contents }) => sum + gzipSync(contents, { level: 9 }).length, 0);
 }
 
@@ -39,8 +42,11 @@ const FIRST_RECORD = {
 };
 
 function timeFirstRecord(program) {
-  const frame = "const start = performance.now(); const done = (row) => { const ms = performance.now() - start; console.log(JSON.stringify([ms, row.id])); process.exit(); };";
-  return JSON.parse(execFileSync(process.execPath, ["--input-type=module", "-e", frame + program], { cwd: root }));
+  const frame =
+    "const start = performance.now(); const done = (row) => { const ms = performance.now() - start; console.log(JSON.stringify([ms, row.id])); process.exit(); };";
+  return JSON.parse(
+    execFileSync(process.execPath, ["--input-type=module", "-e", frame + program], { cwd: root }),
+  );
 }
 
 export async function run(report) {
@@ -56,5 +62,10 @@ export async function run(report) {
     times.avsc.push(theirs[0]);
   }
   const atMost = Number(median(times.avsc).toFixed(1));
-  report.figure({ name: "Import and first record, in a new process (the bound is avsc's time)", value: median(times.varlane), unit: "ms", atMost });
+  report.figure({
+    name: "Import and first record, in a new process (the bound is avsc's time)",
+    value: median(times.varlane),
+    unit: "ms",
+    atMost,
+  });
 }

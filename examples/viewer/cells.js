@@ -1,7 +1,16 @@
 const MAX_CELL_CHARACTERS = 500;
 
 function cellOf(json) {
-  const kind = json === "null" ? "null" : json[0] === '"' ? "text" : /^[-\d]/.test(json) ? "number" : /^[[{]/.test(json) ? "nested" : "text";
+  const kind =
+    json === "null"
+      ? "null"
+      : json[0] === '"'
+        ? "text"
+        : /^[-\d]/.test(json)
+          ? "number"
+          : /^[[{]/.test(json)
+            ? "nested"
+            : "text";
   const text = json[0] === '"' ? JSON.parse(json) : json;
   return { kind, text: text.length > MAX_CELL_CHARACTERS ? `${text.slice(0, MAX_CELL_CHARACTERS)}…` : text };
 }
@@ -25,5 +34,8 @@ export function cellsOf(line) {
       start = at + 1;
     }
   }
-  return Array.from({ length: pieces.length >> 1 }, (_, index) => [JSON.parse(pieces[2 * index]), cellOf(pieces[2 * index + 1])]);
+  return Array.from({ length: pieces.length >> 1 }, (_, index) => [
+    JSON.parse(pieces[2 * index]),
+    cellOf(pieces[2 * index + 1]),
+  ]);
 }

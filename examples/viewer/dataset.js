@@ -11,7 +11,11 @@ const SCHEMA_FORMATS = [
 ];
 
 const formatOf = (file) => SCHEMA_FORMATS.find(({ pattern }) => pattern.test(file.name));
-const baseName = (path) => path.split("/").at(-1).replace(/\.(arf|proto)$/i, "");
+const baseName = (path) =>
+  path
+    .split("/")
+    .at(-1)
+    .replace(/\.(arf|proto)$/i, "");
 
 async function container(file) {
   const reader = await avro.open(file);
@@ -23,7 +27,8 @@ async function container(file) {
     facts: [["Format", "Avro container"], ["Compression", reader.compression], ...metadata.slice(0, 50)],
     schema: JSON.stringify(JSON.parse(reader.schema.toString()), null, 2),
     parts: Array.from({ length: Math.ceil(file.size / PART_BYTES) }, (_, index) => {
-      const open = () => avro.open(file, { range: { start: index * PART_BYTES, end: (index + 1) * PART_BYTES } });
+      const open = () =>
+        avro.open(file, { range: { start: index * PART_BYTES, end: (index + 1) * PART_BYTES } });
       return { open, count: async () => (await open()).count() };
     }),
   };
@@ -31,16 +36,27 @@ async function container(file) {
 
 async function messages(file, schemaFiles, wantedType) {
   const { name, format } = formatOf(schemaFiles[0]);
-  const texts = new Map(await Promise.all(schemaFiles.map(async (each) => [baseName(each.name), await each.text()])));
+  const texts = new Map(
+    await Promise.all(schemaFiles.map(async (each) => [baseName(each.name), await each.text()])),
+  );
   // The main schema is one that no other imports.
-  const isImported = (each) => [...texts.values()].some((text) => text.match(/import[^;]*;/g)?.some((line) => line.includes(baseName(each.name))));
+  const isImported = (each) =>
+    [...texts.values()].some((text) =>
+      text.match(/import[^;]*;/g)?.some((line) => line.includes(baseName(each.name))),
+    );
   const main = schemaFiles.find((each) => !isImported(each)) ?? schemaFiles[0];
   const text = texts.get(baseName(main.name));
   const schema = format.parse(text, { file: main.name, resolveImport: (path) => texts.get(baseName(path)) });
   const types = [...schema.types].filter(([, { kind }]) => kind === "record").map(([typeName]) => typeName);
   const type = wantedType ?? types[0];
   const open = () => format.open(file, schema, type);
-  return { facts: [["Format", name]], schema: text, types, type, parts: [{ open, count: async () => (await open()).validate() }] };
+  return {
+    facts: [["Format", name]],
+    schema: text,
+    types,
+    type,
+    parts: [{ open, count: async () => (await open()).validate() }],
+  };
 }
 
 export async function openDataset(files, type) {

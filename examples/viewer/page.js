@@ -18,7 +18,9 @@ function element(tag, text, className = "") {
 
 function sizeText(bytes) {
   const power = Math.min(3, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
-  return power === 0 ? `${bytes} bytes` : `${(bytes / 1000 ** power).toFixed(1)} ${["kB", "MB", "GB"][power - 1]}`;
+  return power === 0
+    ? `${bytes} bytes`
+    : `${(bytes / 1000 ** power).toFixed(1)} ${["kB", "MB", "GB"][power - 1]}`;
 }
 
 function showProblem(text) {
@@ -30,7 +32,9 @@ function showProgress() {
   const { first, shown, rows, counted, damaged } = state;
   const total = counted ? digits(rows) : damaged ? "unknown" : `${digits(rows)} so far`;
   state.rowsFact.textContent = total;
-  byId("range").textContent = shown ? `Rows ${digits(first + 1)}–${digits(first + shown)}${counted ? ` of ${total}` : ""}` : "No rows";
+  byId("range").textContent = shown
+    ? `Rows ${digits(first + 1)}–${digits(first + shown)}${counted ? ` of ${total}` : ""}`
+    : "No rows";
   byId("page").value = first / PAGE_ROWS + 1;
   byId("first").disabled = byId("previous").disabled = first === 0;
   byId("next").disabled = counted ? first + PAGE_ROWS >= rows : shown < PAGE_ROWS;
@@ -40,7 +44,10 @@ function showProgress() {
 const HANDLERS = {
   opened({ name, size, facts, schema, types = [], type }) {
     byId("name").textContent = name;
-    const pairs = [["Size", sizeText(size)], ...facts].flatMap(([label, text]) => [element("dt", label), element("dd", text)]);
+    const pairs = [["Size", sizeText(size)], ...facts].flatMap(([label, text]) => [
+      element("dt", label),
+      element("dd", text),
+    ]);
     byId("facts").replaceChildren(element("dt", "Rows"), state.rowsFact, ...pairs);
     byId("schema").textContent = schema.slice(0, MAX_SCHEMA_CHARACTERS);
     byId("types").replaceChildren(...types.map((each) => new Option(each, each, false, each === type)));
@@ -61,10 +68,13 @@ const HANDLERS = {
     const tableRows = rows.map((cells, index) => {
       const byName = new Map(cells);
       const values = names.map((name) => byName.get(name) ?? { text: "", kind: "" });
-      const shown = values.map(({ text, kind }) => Object.assign(element("td", text, kind), text.length > 30 && { title: text }));
+      const shown = values.map(({ text, kind }) =>
+        Object.assign(element("td", text, kind), text.length > 30 && { title: text }),
+      );
       return line([element("td", digits(first + index + 1), "position"), ...shown]);
     });
-    const isNumeric = (name) => rows.some((cells) => cells.some(([key, { kind }]) => key === name && kind === "number"));
+    const isNumeric = (name) =>
+      rows.some((cells) => cells.some(([key, { kind }]) => key === name && kind === "number"));
     const heads = names.map((name) => element("th", name, isNumeric(name) ? "number" : ""));
     document.querySelector("thead").replaceChildren(line([element("th", "#", "position"), ...heads]));
     document.querySelector("tbody").replaceChildren(...tableRows);
@@ -104,6 +114,7 @@ function goTo(page) {
   state.worker.postMessage({ kind: "page", first: state.first, size: PAGE_ROWS });
 }
 
+showProblem("");
 byId("first").addEventListener("click", () => goTo(1));
 byId("previous").addEventListener("click", () => goTo(state.first / PAGE_ROWS));
 byId("next").addEventListener("click", () => goTo(state.first / PAGE_ROWS + 2));

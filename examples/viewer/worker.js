@@ -24,7 +24,11 @@ async function* linesFrom(first) {
   let toSkip = first - firstRows[index];
   for (; index < parts.length; index++) {
     for await (const chunk of (await parts[index].open()).ndjson()) {
-      for (let start = 0, end = chunk.indexOf(NEWLINE); end >= 0; start = end + 1, end = chunk.indexOf(NEWLINE, start)) {
+      for (
+        let start = 0, end = chunk.indexOf(NEWLINE);
+        end >= 0;
+        start = end + 1, end = chunk.indexOf(NEWLINE, start)
+      ) {
         if (toSkip-- <= 0) yield new TextDecoder().decode(chunk.subarray(start, end));
       }
     }

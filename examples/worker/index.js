@@ -24,10 +24,15 @@ export default {
       return new Response("POST an Avro container file.\n", { status: 405, headers: { allow: "POST" } });
     }
     try {
-      return new Response(await ndjsonStream(request.body), { headers: { "content-type": "application/x-ndjson" } });
+      return new Response(await ndjsonStream(request.body), {
+        headers: { "content-type": "application/x-ndjson" },
+      });
     } catch (error) {
       if (!(error instanceof VarlaneError)) throw error;
-      return Response.json({ code: error.code, message: error.message }, { status: error instanceof LimitError ? 413 : 400 });
+      return Response.json(
+        { code: error.code, message: error.message },
+        { status: error instanceof LimitError ? 413 : 400 },
+      );
     }
   },
 };

@@ -47,7 +47,10 @@ describe("an installed package", () => {
   });
 
   it("can be required, entry by entry", async () => {
-    save("require.cjs", `for (const name of ${JSON.stringify(ENTRIES)}) console.log(Object.keys(require(name)).length > 0);`);
+    save(
+      "require.cjs",
+      `for (const name of ${JSON.stringify(ENTRIES)}) console.log(Object.keys(require(name)).length > 0);`,
+    );
     expect(await run(folder, process.execPath, "require.cjs")).toBe("true\n".repeat(ENTRIES.length));
   });
 
@@ -63,13 +66,16 @@ describe("an installed package", () => {
     expect(await run(folder, tool("attw"), "--profile", "esm-only", tarball)).toContain("varlane/avro");
   });
 
-  it.each(["edge", "edge-light"])("has no code generation, Buffer or node: import in its %s build", (name) => {
-    const root = join(folder, "node_modules/varlane/dist", name);
-    const files = readdirSync(root).filter((file) => file.endsWith(".js"));
-    const code = files.map((file) => readFileSync(join(root, file), "utf8")).join("\n");
-    expect(code).toContain(name === "edge" ? "'./kernel.wasm'" : "'./kernel.wasm?module'");
-    expect(code.match(/.*(new Function|\beval\(|["']node:|\bBuffer\.).*/g)).toBeNull();
-  });
+  it.each(["edge", "edge-light"])(
+    "has no code generation, Buffer or node: import in its %s build",
+    (name) => {
+      const root = join(folder, "node_modules/varlane/dist", name);
+      const files = readdirSync(root).filter((file) => file.endsWith(".js"));
+      const code = files.map((file) => readFileSync(join(root, file), "utf8")).join("\n");
+      expect(code).toContain(name === "edge" ? "'./kernel.wasm'" : "'./kernel.wasm?module'");
+      expect(code.match(/.*(new Function|\beval\(|["']node:|\bBuffer\.).*/g)).toBeNull();
+    },
+  );
 
   it.each(["arf", "avro", "protobuf"])("pulls in no other format with varlane/%s", async (format) => {
     const marks = { arf: "is not an arf", avro: "avro.schema", protobuf: "google.protobuf" };
@@ -86,7 +92,14 @@ describe("a user's bundle", () => {
 
   it.each(["esm", "cjs"])("builds with esbuild for Node as %s, and runs", async (format) => {
     const outfile = join(folder, format === "esm" ? "bundle.mjs" : "bundle.cjs");
-    const { warnings } = await build({ stdin: { contents: program, resolveDir: folder }, bundle: true, platform: "node", format, outfile, logLevel: "silent" });
+    const { warnings } = await build({
+      stdin: { contents: program, resolveDir: folder },
+      bundle: true,
+      platform: "node",
+      format,
+      outfile,
+      logLevel: "silent",
+    });
     expect(warnings).toEqual([]);
     expect(await run(folder, process.execPath, outfile)).toBe("[[1,2,3],true]\n");
   });
@@ -98,7 +111,10 @@ describe("a user's bundle", () => {
     const [browser, server] = await Promise.all([launchChromium(), serveFolder(join(folder, "vite-site"))]);
     try {
       const page = await browser.newPage();
-      const [message] = await Promise.all([page.waitForEvent("console", (event) => event.type() === "log"), page.goto(`${server.url}/index.html`)]);
+      const [message] = await Promise.all([
+        page.waitForEvent("console", (event) => event.type() === "log"),
+        page.goto(`${server.url}/index.html`),
+      ]);
       expect(message.text()).toBe("[[1,2,3],true]");
     } finally {
       await browser.close();
@@ -109,7 +125,9 @@ describe("a user's bundle", () => {
 
 describe("the examples", () => {
   it("list columns on Deno", async () => {
-    expect(await run(folder, tool("deno"), "run", "--allow-read", "examples/deno/columns.js", SAMPLE)).toContain(`${count} rows`);
+    expect(
+      await run(folder, tool("deno"), "run", "--allow-read", "examples/deno/columns.js", SAMPLE),
+    ).toContain(`${count} rows`);
   });
 
   it("print JSON lines on Bun", async () => {
@@ -119,9 +137,14 @@ describe("the examples", () => {
   it("stream an upload back from a worker, and refuse a bad one", async () => {
     const worker = await startWorker(join(folder, "examples/worker/index.js"), folder);
     try {
-      expect(await (await fetch(worker.url, { method: "POST", body: readFileSync(SAMPLE) })).text()).toBe(lines);
+      expect(await (await fetch(worker.url, { method: "POST", body: readFileSync(SAMPLE) })).text()).toBe(
+        lines,
+      );
       const refusal = await fetch(worker.url, { method: "POST", body: "not Avro at all" });
-      expect([refusal.status, (await refusal.json()).message]).toEqual([400, expect.stringContaining("container")]);
+      expect([refusal.status, (await refusal.json()).message]).toEqual([
+        400,
+        expect.stringContaining("container"),
+      ]);
     } finally {
       worker.stop();
     }
@@ -129,7 +152,15 @@ describe("the examples", () => {
 
   it("pass Wrangler's dry run", async () => {
     const wrangler = resolve("test/external/node_modules/wrangler/bin/wrangler.js");
-    await run(join(folder, "examples/worker"), tool("node"), wrangler, "deploy", "--dry-run", "--outdir", "out");
+    await run(
+      join(folder, "examples/worker"),
+      tool("node"),
+      wrangler,
+      "deploy",
+      "--dry-run",
+      "--outdir",
+      "out",
+    );
     expect(readdirSync(join(folder, "examples/worker/out")).join()).toMatch(/kernel\.wasm/);
   });
 });

@@ -23,7 +23,6 @@ function expectPassed({ capabilities, results }, expected) {
   expect(capabilities).toMatchObject(expected);
 }
 
-
 describe("the packed package", () => {
   const all = { kernel: true, codegen: true, build: "node" };
   it.each([
@@ -31,8 +30,16 @@ describe("the packed package", () => {
     ["Node 24", [tool("node")], all],
     ["Deno", [tool("deno"), "run", "--allow-read"], all],
     ["Bun", [tool("bun")], all],
-    ["Node without code generation", [process.execPath, "--disallow-code-generation-from-strings"], { ...all, codegen: false }],
-    ["Node without WASM", [process.execPath, "--no-expose-wasm"], { kernel: false, reason: "this runtime has no WebAssembly" }],
+    [
+      "Node without code generation",
+      [process.execPath, "--disallow-code-generation-from-strings"],
+      { ...all, codegen: false },
+    ],
+    [
+      "Node without WASM",
+      [process.execPath, "--no-expose-wasm"],
+      { kernel: false, reason: "this runtime has no WebAssembly" },
+    ],
   ])("passes the suite on %s", async (_, command, expected) => {
     expectPassed(JSON.parse(await run(folder, ...command, "main.js")), expected);
   });
@@ -41,7 +48,10 @@ describe("the packed package", () => {
     ["an old", "2023-01-01"],
     ["the current", undefined],
   ])("passes the suite inside a request to workerd at %s compatibility date", async (_, date) => {
-    save("worker.js", 'import { runSuite } from "./suite.js"; export default { fetch: async () => Response.json(await runSuite()) };');
+    save(
+      "worker.js",
+      'import { runSuite } from "./suite.js"; export default { fetch: async () => Response.json(await runSuite()) };',
+    );
     const worker = await startWorker(join(folder, "worker.js"), folder, date);
     try {
       expectPassed(await (await fetch(worker.url)).json(), { kernel: true, codegen: false, build: "edge" });
@@ -63,7 +73,14 @@ describe("the packed package", () => {
         const report = await runSuite(JSON.parse(new URL(location).searchParams.get("options")));
         setTimeout(() => { globalThis.report = { ...report, violations }; }, 200);`,
       );
-      await build({ entryPoints: [join(folder, "page.js")], outdir: join(folder, "site"), bundle: true, splitting: true, format: "esm", logLevel: "silent" });
+      await build({
+        entryPoints: [join(folder, "page.js")],
+        outdir: join(folder, "site"),
+        bundle: true,
+        splitting: true,
+        format: "esm",
+        logLevel: "silent",
+      });
       save("site/index.html", '<!doctype html><script type="module" src="page.js"></script>');
       [browser, server] = await Promise.all([launchChromium(), serveFolder(join(folder, "site"))]);
     });
@@ -74,8 +91,12 @@ describe("the packed package", () => {
 
     async function reportUnder(policy, options = {}) {
       const page = await browser.newPage();
-      await page.goto(`${server.url}/index.html?${new URLSearchParams({ csp: `script-src 'self' ${policy}`, options: JSON.stringify(options) })}`);
-      await expect.poll(() => page.evaluate(() => Boolean(globalThis.report)), { timeout: 90_000 }).toBe(true);
+      await page.goto(
+        `${server.url}/index.html?${new URLSearchParams({ csp: `script-src 'self' ${policy}`, options: JSON.stringify(options) })}`,
+      );
+      await expect
+        .poll(() => page.evaluate(() => Boolean(globalThis.report)), { timeout: 90_000 })
+        .toBe(true);
       return page.evaluate(() => globalThis.report);
     }
 

@@ -6,14 +6,23 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import * as arf from "../../js/formats/arf/index.js";
 import * as avro from "../../js/formats/avro/index.js";
 import { launchChromium } from "./support/browser.js";
+import { run } from "./support/packed.js";
 
-const SCHEMA = { type: "record", name: "Note", fields: [{ name: "id", type: "long" }, { name: "text", type: "string" }] };
+const SCHEMA = {
+  type: "record",
+  name: "Note",
+  fields: [
+    { name: "id", type: "long" },
+    { name: "text", type: "string" },
+  ],
+};
 const MARKUP = '<img src=x onerror="document.title=1">, "quoted": {';
 const folder = mkdtempSync(join(tmpdir(), "varlane-viewer-"));
 const notes = (count) => Array.from({ length: count }, (_, id) => ({ id, text: `note ${id} `.repeat(10) }));
 let browser = null;
 
 beforeAll(async () => {
+  await run(".", process.execPath, "scripts/build-viewer.js");
   browser = await launchChromium();
 });
 afterAll(async () => {
@@ -24,14 +33,21 @@ afterAll(async () => {
 async function view(...names) {
   const page = await browser.newPage();
   await page.goto(pathToFileURL(resolve("examples/viewer/index.html")).href);
-  await page.setInputFiles("#picker", names.map((name) => join(folder, name)));
+  await page.setInputFiles(
+    "#picker",
+    names.map((name) => join(folder, name)),
+  );
   const text = (selector) => expect.poll(() => page.locator(selector).allTextContents(), { timeout: 60_000 });
   return { page, text };
 }
 
 describe("the viewer", () => {
   it("shows schema, facts and rows, with values as exact text", async () => {
-    await avro.writeFile(join(folder, "notes.avro"), [{ id: 2n ** 63n - 1n, text: MARKUP }, ...notes(119)], SCHEMA);
+    await avro.writeFile(
+      join(folder, "notes.avro"),
+      [{ id: 2n ** 63n - 1n, text: MARKUP }, ...notes(119)],
+      SCHEMA,
+    );
     const { page, text } = await view("notes.avro");
     await text("#range").toEqual(["Rows 1–50 of 120"]);
     await text("tbody tr:first-child td").toEqual(["1", "9223372036854775807", MARKUP]);
@@ -44,7 +60,9 @@ describe("the viewer", () => {
 
   it("says what is wrong with a bad file, and shows the rows before the damage", async () => {
     writeFileSync(join(folder, "table.csv"), "id,text\n1,one\n");
-    await (await view("table.csv")).text("#problem").toEqual([expect.stringMatching(/Cannot read table.csv: .*container/)]);
+    await (await view("table.csv"))
+      .text("#problem")
+      .toEqual([expect.stringMatching(/Cannot read table.csv: .*container/)]);
     await avro.writeFile(join(folder, "cut.avro"), notes(5000), SCHEMA);
     writeFileSync(join(folder, "cut.avro"), readFileSync(join(folder, "cut.avro")).subarray(0, -100));
     const { text } = await view("cut.avro");

@@ -7,7 +7,13 @@ import { promisify } from "node:util";
 /** A tool that test/external/package.json installs. */
 export const tool = (name) => resolve("test/external/node_modules/.bin", name);
 
-const QUIET = { NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1", WRANGLER_SEND_METRICS: "false", WRANGLER_HIDE_BANNER: "true" };
+const QUIET = {
+  NO_COLOR: "1",
+  DENO_NO_UPDATE_CHECK: "1",
+  DO_NOT_TRACK: "1",
+  WRANGLER_SEND_METRICS: "false",
+  WRANGLER_HIDE_BANNER: "true",
+};
 
 export async function run(cwd, command, ...args) {
   const options = { cwd, env: { ...process.env, ...QUIET }, maxBuffer: 2 ** 27 };

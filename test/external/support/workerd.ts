@@ -20,7 +20,10 @@ export async function startWorker(entry, folder, compatibilityDate = workerd.com
     logLevel: "silent",
   });
   const wasm = readdirSync(outdir).filter((name) => name.endsWith(".wasm"));
-  const modules = ['(name = "main.js", esModule = embed "main.js")', ...wasm.map((name) => `(name = "${name}", wasm = embed "${name}")`)];
+  const modules = [
+    '(name = "main.js", esModule = embed "main.js")',
+    ...wasm.map((name) => `(name = "${name}", wasm = embed "${name}")`),
+  ];
   writeFileSync(
     join(outdir, "config.capnp"),
     `using Workerd = import "/workerd/workerd.capnp";
@@ -29,7 +32,17 @@ export async function startWorker(entry, folder, compatibilityDate = workerd.com
       sockets = [(name = "http", address = "127.0.0.1:0", http = (), service = "main")]
     );`,
   );
-  const child = spawn(workerd.default, ["serve", "config.capnp", "--control-fd=3"], { cwd: outdir, stdio: ["ignore", "inherit", "inherit", "pipe"] });
-  const [message] = await Promise.race([once(child.stdio[3], "data"), once(child, "exit").then(() => Promise.reject(new Error("workerd did not start")))]);
-  return { url: `http://127.0.0.1:${JSON.parse(message).port}`, bundle: join(outdir, "main.js"), stop: () => child.kill() };
+  const child = spawn(workerd.default, ["serve", "config.capnp", "--control-fd=3"], {
+    cwd: outdir,
+    stdio: ["ignore", "inherit", "inherit", "pipe"],
+  });
+  const [message] = await Promise.race([
+    once(child.stdio[3], "data"),
+    once(child, "exit").then(() => Promise.reject(new Error("workerd did not start"))),
+  ]);
+  return {
+    url: `http://127.0.0.1:${JSON.parse(message).port}`,
+    bundle: join(outdir, "main.js"),
+    stop: () => child.kill(),
+  };
 }
