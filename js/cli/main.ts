@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { register as call } from "./commands/call.js";
+import { register as convert } from "./commands/convert.js";
 import { register as gen } from "./commands/gen.js";
 import { ExitCode, reportError } from "./failure.js";
 import { endQuietlyOnClosedPipe, safeText } from "./terminal.js";
@@ -29,7 +30,7 @@ const program = new Command("varlane")
   .configureOutput({ outputError: (text, write) => write(safeText(text)) })
   .exitOverride();
 
-for (const register of [gen, call]) register(program);
+for (const register of [convert, gen, call]) register(program);
 
 endQuietlyOnClosedPipe();
 try {
