@@ -30,7 +30,7 @@ export function resolveConnectionOptions(options: ConnectionOptions): Connection
   }
   if ((options as CodecOptions).select) throw usageError("select does not apply to a service");
   return {
-    ...resolveStrictOptions("arf", options),
+    ...resolveStrictOptions("RPC", options),
     idleTimeout: checkTimeLimit("idleTimeout", options.idleTimeout, 300_000),
     stallTimeout: checkTimeLimit("stallTimeout", options.stallTimeout, 10_000),
     idleConnectionTimeout: checkTimeLimit("idleConnectionTimeout", options.idleConnectionTimeout, Infinity),

@@ -1,0 +1,14 @@
+export { RpcCode, RpcError } from "../error.js";
+export type { CloseOptions } from "../options.js";
+export type { Server } from "../server.js";
+export type { Channel } from "../transport/open.js";
+export type { Peer, TlsOptions } from "../transport/transport.js";
+export { type Client, type ConnectOptions, connect } from "./connect.js";
+export { DeclaredError } from "./errors.js";
+export type { Metadata } from "./heads.js";
+export { httpHandler } from "./http-handler.js";
+export type { ProtocolInput } from "./protocols.js";
+export type { CallOptions } from "./requester.js";
+export type { Intercept, ServeOptions } from "./responder.js";
+export type { CallContext, Handlers } from "./routes.js";
+export { serve } from "./serve.js";
