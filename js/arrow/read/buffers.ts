@@ -1,5 +1,5 @@
+import { type CompressionSettings, decompressorFor } from "../../io/compression/index.js";
 import { Fault, limitFault } from "../../model/fault.js";
-import type { Limits } from "../../model/limits.js";
 import { type FlatTable, invalidIpc, sizeAt, viewOf } from "./flatbuffer.js";
 import { decompressLz4 } from "./lz4.js";
 
@@ -11,16 +11,26 @@ const enum Compression {
 /** In place of a compressed buffer's size. */
 const STORED = -1;
 
-async function decompress(codec: number, bytes: Uint8Array, size: number): Promise<Uint8Array> {
-  if (codec === Compression.Lz4) return decompressLz4(bytes, size);
-  throw new Fault("UNSUPPORTED", `Arrow's compression number ${codec} is not one that varlane knows`);
+type Decompress = (bytes: Uint8Array, size: number) => Uint8Array | Promise<Uint8Array>;
+
+async function decompressorOf(codec: number, { engine, limits }: CompressionSettings): Promise<Decompress> {
+  if (codec === Compression.Lz4) return decompressLz4;
+  if (codec !== Compression.Zstandard) {
+    throw new Fault("UNSUPPORTED", `Arrow's compression number ${codec} is not one that varlane knows`);
+  }
+  const decompress = await decompressorFor("zstandard", { engine, limits });
+  return async (bytes, size) => {
+    const result = await decompress(bytes);
+    if (result.length !== size) throw invalidIpc("a buffer does not decompress to the size that it states");
+    return result;
+  };
 }
 
 /** A record batch's buffers, decompressed, and how much memory they take together. */
 export async function buffersOf(
   header: FlatTable,
   body: Uint8Array,
-  limits: Limits,
+  settings: CompressionSettings,
 ): Promise<{ buffers: Uint8Array[]; size: number }> {
   const buffers = header.vector(2, 16, (view, at) => {
     const [start, size] = [sizeAt(view, at), sizeAt(view, at + 8)];
@@ -32,6 +42,7 @@ export async function buffersOf(
   const compression = header.table(3);
   if (!compression) return { buffers, size: body.length };
 
+  const { limits } = settings;
   let total = 0;
   const sizes = buffers.map((bytes) => {
     if (bytes.length === 0) return 0;
@@ -42,9 +53,10 @@ export async function buffersOf(
     return size;
   });
   if (total > limits.messageBytes) throw limitFault("messageBytes", limits);
+  const decompress = await decompressorOf(compression.int(0, 1), settings);
   for (const [index, size] of sizes.entries()) {
     const bytes = buffers[index].subarray(size === 0 ? Infinity : 8);
-    buffers[index] = size > 0 ? await decompress(compression.int(0, 1), bytes, size) : bytes;
+    buffers[index] = size > 0 ? await decompress(bytes, size) : bytes;
   }
   return { buffers, size: total };
 }

@@ -42,6 +42,8 @@ export class MessageReader {
   private isFile = false;
   /** Before Arrow 0.15, a message began with its length alone. */
   private hasMarkers = true;
+  /** What was read in search of a schema, and is still to be delivered. */
+  private unread: (Message | undefined)[] = [];
   private readonly batchOffsets: number[] = [];
 
   constructor(
@@ -62,15 +64,23 @@ export class MessageReader {
     this.hasMarkers = source.available < 4 || this.peekWord() === CONTINUATION;
     const message = await this.next().catch((error) => {
       if (format || !(error instanceof Fault)) throw error;
+      return undefined;
     });
     if (message?.kind === Header.Schema) return message.header;
-    if (format) throw invalidIpc("it does not start with a schema");
+    if (this.isFile) {
+      // The files of Arrow's JS library have their schema only in the footer.
+      this.unread = [message];
+      const schema = (await this.peekFooter()).table(1);
+      if (schema) return schema;
+    }
+    if (format) throw invalidIpc("it has no schema");
     throw new Fault("WRONG_INPUT", "expected an Arrow IPC file or stream, found other bytes or none");
   }
 
   /** `undefined` at the end. */
   async next(): Promise<Message | undefined> {
     const { source, limits } = this;
+    if (this.unread.length > 0) return this.unread.pop();
     this.offset = source.position;
     // A stream may simply stop between messages, and a file's footer may follow them with no end marker.
     if (!this.isFile && !(await source.fill(1))) return undefined;
@@ -135,24 +145,40 @@ export class MessageReader {
     );
   }
 
+  /** Comes back to where it was. A source that cannot seek has to be held whole. */
+  private async peekFooter(): Promise<FlatTable> {
+    const { source, limits } = this;
+    const { position, size } = source;
+    if (size === undefined) {
+      if (await source.fill(limits.messageBytes + 1)) throw limitFault("messageBytes", limits);
+      return footerIn(source.bytes);
+    }
+    source.seek(Math.max(position, size - limits.schemaBytes));
+    await source.fill(size - source.position);
+    const footer = footerIn(source.bytes);
+    source.seek(position);
+    return footer;
+  }
+
   /** The footer has the last word on what a file holds, so it must list the batches that were read. */
   private async checkFooter(): Promise<undefined> {
     const { source, limits, batchOffsets } = this;
     const most = limits.schemaBytes + BLOCK_BYTES * batchOffsets.length;
     if (await source.fill(most + 1)) throw limitFault("schemaBytes", limits);
-    const { bytes } = source;
-    const end = bytes.length - FILE_TAIL_BYTES;
-    if (end < 0 || !hasMagic(bytes, end + 4)) {
-      throw new Fault("TRUNCATED", "expected the Arrow file to end with its footer and ARROW1");
-    }
-    const size = viewOf(bytes).getUint32(end, true);
-    if (size > end) throw invalidIpc("its footer's length is wrong");
-    const listed = FlatTable.root(bytes.subarray(end - size, end)).vector(3, BLOCK_BYTES, sizeAt);
-    if (
-      listed.length !== batchOffsets.length ||
-      listed.some((offset, index) => offset !== batchOffsets[index])
-    ) {
+    const listed = footerIn(source.bytes).vector(3, BLOCK_BYTES, sizeAt);
+    if (listed.length !== batchOffsets.length || listed.some((at, index) => at !== batchOffsets[index])) {
       throw invalidIpc("its footer does not list the batches that it holds");
     }
   }
+}
+
+/** `bytes` reach to the end of the file. */
+function footerIn(bytes: Uint8Array): FlatTable {
+  const end = bytes.length - FILE_TAIL_BYTES;
+  if (end < 0 || !hasMagic(bytes, end + 4)) {
+    throw new Fault("TRUNCATED", "expected the Arrow file to end with its footer and ARROW1");
+  }
+  const size = viewOf(bytes).getUint32(end, true);
+  if (size > end) throw invalidIpc("its footer's length is wrong");
+  return FlatTable.root(bytes.slice(end - size, end));
 }

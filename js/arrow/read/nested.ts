@@ -13,7 +13,7 @@ import {
 import { type FlatTable, invalidIpc } from "./flatbuffer.js";
 
 /** Roughly what one slot of an array or object takes, with a small value in it. */
-const ITEM_COST = 32;
+const ITEM_COST = 64;
 
 /** The type of a field's values, null included. */
 export function typeOf({ type, isNullable }: FieldReader): Type {

@@ -1,6 +1,6 @@
 import { allowanceFor } from "../../engine/pipeline.js";
 import { type ByteSource, openSource, type Source } from "../../io/source.js";
-import { DecodeError } from "../../model/errors.js";
+import { DataError, DecodeError, relocate } from "../../model/errors.js";
 import { limitFault, publicError } from "../../model/fault.js";
 import { type Limits, MiB, resolveLimits } from "../../model/limits.js";
 import type { StreamOptions } from "../../model/options.js";
@@ -15,7 +15,7 @@ import { SchemaReader } from "./schema.js";
 export { ipcFormatOf } from "./messages.js";
 
 /** With `logical: false`, times are their stored integers, intervals are records, and notes are ignored. */
-export type IpcOptions = Pick<StreamOptions, "limits" | "logical" | "signal" | "onProgress">;
+export type IpcOptions = Pick<StreamOptions, "engine" | "limits" | "logical" | "signal" | "onProgress">;
 
 /** A record batch is delivered in runs of about this cost, which die young. */
 const RUN_QUOTA = MiB;
@@ -47,7 +47,8 @@ export class IpcReader {
         else yield* this.runs(await this.bodyOf(message, message.header));
       }
     } catch (error) {
-      throw publicError(error, DecodeError, { index: this.rows, offset: this.messages.offset });
+      const place = { index: this.rows, offset: this.messages.offset };
+      throw error instanceof DataError ? relocate(error, place) : publicError(error, DecodeError, place);
     } finally {
       await this.close();
     }
@@ -58,7 +59,8 @@ export class IpcReader {
   }
 
   private async bodyOf({ body, version }: Message, header: FlatTable): Promise<Body> {
-    const { buffers, size } = await buffersOf(header, body, this.limits);
+    const { engine = "auto" } = this.options;
+    const { buffers, size } = await buffersOf(header, body, { engine, limits: this.limits });
     return new Body(header, buffers, size, version < Version.V5, this.meter);
   }
 
