@@ -1,0 +1,3 @@
+export function allocateKafkaBytes(size: number): Uint8Array {
+  return new Uint8Array(size);
+}

@@ -1,0 +1,173 @@
+import { Decoder } from "../engine/decoder.js";
+import { runtimeSpecializer } from "../engine/generator/compile.js";
+import { avroLayout, layoutOfPlan } from "../formats/avro/layout.js";
+import { resolvePlan } from "../formats/avro/resolve.js";
+import { toSchema } from "../formats/avro/schema/parse.js";
+import { protobufLayout } from "../formats/protobuf/lower.js";
+import { Schema as ProtobufSchema } from "../formats/protobuf/schema/schema.js";
+import { concatBytes } from "../io/byte-queue.js";
+import { DecodeError, SchemaError, usageError } from "../model/errors.js";
+import { guardStack } from "../model/limits.js";
+import type { Settings } from "../model/options.js";
+import type { RecordType, Type } from "../model/types.js";
+import type { Layout } from "../plan/plan.js";
+import type { Api } from "./api.js";
+import { BoundedCache, InFlight } from "./cache.js";
+import { type Frame, type SchemaKey, zigzagBytes } from "./framing.js";
+import {
+  findMessage,
+  type MessageNode,
+  messageTree,
+  parseDefinition,
+  type RegistrySchema,
+  refuseProtoText,
+} from "./schemas.js";
+
+/** One way to decode payloads. Messages that share one go to the engines together. */
+export interface Reading {
+  /** Unique within a deserializer. */
+  number: number;
+  layout: Layout;
+  decoder: Decoder;
+}
+
+/** What a schema id means for a message whose `Frame` has just read that id. */
+export interface Writer {
+  /** Reads the rest of the prefix. */
+  reading(frame: Frame): Reading;
+  payload(frame: Frame): Uint8Array;
+}
+
+const MAX_WRITERS = 1000;
+/** Below this, a byte is no Protobuf tag, since no field has the number 0. */
+const FIRST_TAG = 8;
+
+const plainPayload = (frame: Frame): Uint8Array => frame.payload();
+
+/** A top-level `bytes` value comes without its length. */
+function payloadWithLength(frame: Frame): Uint8Array {
+  const bytes = frame.payload();
+  return concatBytes([Uint8Array.from(zigzagBytes(bytes.length)), bytes]);
+}
+
+function shortName({ name }: RecordType): string {
+  return name.slice(name.lastIndexOf(".") + 1);
+}
+
+/** `undefined` for a message that has no indexes, as @kafkajs/confluent-schema-registry writes them. */
+function readIndexes(frame: Frame, roots: MessageNode[]): MessageNode | undefined {
+  const { prefix, position } = frame;
+  const count = frame.count();
+  let node = count === 0 ? roots[0] : undefined;
+  for (let level = 0; level < count && (node || level === 0); level++)
+    node = (node?.children ?? roots)[frame.count()];
+  if (node) return node;
+  if (prefix[position] < FIRST_TAG || (prefix !== frame.bytes && position < prefix.length)) {
+    throw new DecodeError("INVALID_BRANCH", "the message indexes name no message of the schema", {
+      offset: position,
+    });
+  }
+  frame.position = position;
+  return undefined;
+}
+
+/** The writers that one deserializer has met, each compiled once against its reader schema. */
+export class Writers {
+  /** How values of the reader schema itself read, if there is one. */
+  readonly own: Reading | undefined;
+  private readonly readsProtobuf: boolean;
+  private readonly known = new BoundedCache<SchemaKey, Writer>(MAX_WRITERS);
+  private readonly inFlight = new InFlight<SchemaKey, Writer>();
+  private readings = 0;
+
+  constructor(
+    private readonly api: Api,
+    readonly settings: Settings,
+    readerSchema: RegistrySchema | undefined,
+    typeName: string | undefined,
+  ) {
+    this.readsProtobuf = readerSchema instanceof ProtobufSchema;
+    if (readerSchema instanceof ProtobufSchema) {
+      const type =
+        typeName === undefined ? findMessage(readerSchema, undefined).type : readerSchema.type(typeName);
+      if (type.kind !== "record")
+        throw new SchemaError(`${type.name} is an enum, and a reader needs a message`);
+      this.own = this.protobufReading(type);
+    } else if (typeName !== undefined) {
+      throw usageError("type names a message of a Protobuf readerSchema, and there is none");
+    } else if (readerSchema !== undefined) {
+      refuseProtoText(readerSchema);
+      this.own = this.readingOf(avroLayout(toSchema(readerSchema, { limits: settings.limits }).type));
+    }
+  }
+
+  find(key: SchemaKey): Writer | undefined {
+    return this.known.get(key);
+  }
+
+  load(key: SchemaKey): Promise<Writer> {
+    return this.inFlight.share(key, async () => {
+      const { api, own, settings } = this;
+      const definition = await (typeof key === "number" ? api.byId(key) : api.byGuid(key));
+      const schema = await parseDefinition(api, definition, {
+        limits: settings.limits,
+        file: `schema ${key}`,
+      });
+      if (own && schema instanceof ProtobufSchema !== this.readsProtobuf) {
+        throw new SchemaError(
+          `schema ${key} is ${definition.schemaType}, and readerSchema is not`,
+          "UNRESOLVED",
+        );
+      }
+      const writer =
+        schema instanceof ProtobufSchema ? this.protobufWriter(schema) : this.avroWriter(schema.type);
+      return this.known.set(key, writer);
+    });
+  }
+
+  private readingOf(layout: Layout, settings = this.settings): Reading {
+    return { number: this.readings++, layout, decoder: new Decoder(layout, settings, runtimeSpecializer) };
+  }
+
+  private protobufReading(type: RecordType): Reading {
+    return this.readingOf(
+      guardStack(() => protobufLayout(type)),
+      { ...this.settings, invalidUtf8: "error" },
+    );
+  }
+
+  private avroWriter(type: Type): Writer {
+    const reader = this.own?.layout.one.type;
+    const reading = this.readingOf(reader ? layoutOfPlan(resolvePlan(type, reader)) : avroLayout(type));
+    return { reading: () => reading, payload: type.kind === "bytes" ? payloadWithLength : plainPayload };
+  }
+
+  private protobufWriter(schema: ProtobufSchema): Writer {
+    const { own } = this;
+    const roots = messageTree(schema);
+    const readings = new Map<MessageNode, Reading>();
+    const readingOf = (node: MessageNode): Reading => {
+      const reader = own?.layout.one.type as RecordType;
+      // Any message's bytes may well read as any other, so a topic of several kinds needs this check.
+      if (own && shortName(reader) !== shortName(node.type)) {
+        throw new DecodeError(
+          "UNRESOLVED",
+          `the writer's ${node.type.name} cannot be read as ${reader.name}`,
+        );
+      }
+      const reading = own ?? this.protobufReading(node.type);
+      readings.set(node, reading);
+      return reading;
+    };
+    return {
+      reading(frame) {
+        const named = readIndexes(frame, roots);
+        if (!named && own) return own;
+        const node = named ?? roots[0];
+        if (!node) throw new SchemaError(`schema ${frame.key} declares no message`);
+        return readings.get(node) ?? readingOf(node);
+      },
+      payload: plainPayload,
+    };
+  }
+}
