@@ -6,17 +6,35 @@ import type { Settings } from "../model/options.js";
 import { isContainer } from "../plan/measure.js";
 import { meter, nester } from "../plan/meter.js";
 import type { Layout, Plan, RecordPlan } from "../plan/plan.js";
-import { childPlans } from "../plan/rewrite.js";
+import { childPlans, mapChildren, rewriter } from "../plan/rewrite.js";
 import { type SpecialisedCode, UNCOUNTED_DEPTH } from "../runtime/codec.js";
 
 /** The names of the functions for one root. */
 export type FunctionNames = { [Role in keyof SpecialisedCode]: string };
 
+/** Each use of an enum or a record has nodes of its own around it, which would each get a function. */
+function shareRepeats(root: Plan): Plan {
+  const shared = {
+    enum: new Map<unknown, Plan>(),
+    frame: new Map<unknown, Plan>(),
+    nest: new Map<unknown, Plan>(),
+  };
+  const share = rewriter((plan): Plan => {
+    const copy = mapChildren(plan, share);
+    if (copy.op !== "enum" && copy.op !== "frame" && copy.op !== "nest") return copy;
+    const key = copy.op === "enum" ? copy.type : copy.item;
+    const first = shared[copy.op].get(key) ?? copy;
+    shared[copy.op].set(key, first);
+    return first;
+  });
+  return share(root);
+}
+
 /** Rewrites several plans as one, so that they go on sharing their parts. */
 function rewriteTogether(plans: Plan[], rewrite: (plan: Plan) => Plan): Map<Plan, Plan> {
   const fields = plans.map(({ type }) => ({ name: "", type }));
   const steps = plans.map((item, field) => ({ field, item }));
-  const result = rewrite({ op: "record", type: { kind: "record", name: "", fields }, steps });
+  const result = shareRepeats(rewrite({ op: "record", type: { kind: "record", name: "", fields }, steps }));
   const rewritten = (result.op === "nest" ? result.item : result) as RecordPlan;
   return new Map(plans.map((plan, index) => [plan, rewritten.steps[index].item]));
 }

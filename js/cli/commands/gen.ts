@@ -47,7 +47,7 @@ async function generateAll(given: string[], flags: Flags): Promise<OutputFile[] 
         text: generateModule(genInput(loaded, basename(path)), options),
       });
     } catch (error) {
-      reportError(error, path);
+      reportError(error, String(error).includes(path) ? undefined : path);
     }
   }
   return files.length === schemas.size ? files : undefined;
