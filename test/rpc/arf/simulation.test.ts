@@ -273,7 +273,9 @@ describe("the protocol core", () => {
           ),
         );
         for (const bytes of random.list(random.below(3), () => random.pick(follow))) {
-          server.data(random.chance(0.1) ? damage(random, bytes) : bytes);
+          const sent = random.chance(0.1) ? damage(random, bytes) : bytes;
+          // An accidental INVOKE may rightly use an identifier again, which the grammar does not cover.
+          server.data(sent[3] === 1 ? bytes : sent);
         }
       }
       await turn();
