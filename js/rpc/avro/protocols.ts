@@ -87,7 +87,7 @@ export class PeerProtocol {
     private readonly options: CodecOptions,
   ) {}
 
-  /** Throws unless both protocols have the message, and agree on whether it is answered. */
+  /** The two need not agree on `one-way`, which Apache's Python library leaves out of its text. */
   message(name: string): MessageCodecs {
     let codecs = this.codecs.get(name);
     if (!codecs) {
@@ -97,9 +97,6 @@ export class PeerProtocol {
           RpcCode.UNKNOWN_METHOD,
           `the message ${quote(name)} is not in both sides' protocols`,
         );
-      if (own.oneWay !== theirs.oneWay) {
-        throw new RpcError(RpcCode.UNKNOWN_METHOD, `the message ${quote(name)} is one-way on only one side`);
-      }
       codecs = new MessageCodecs(own, theirs, this.options);
       this.codecs.set(name, codecs);
     }

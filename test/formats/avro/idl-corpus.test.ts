@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { loadIdl } from "../../../js/formats/avro/idl/index.js";
+import { load, parse } from "../../../js/formats/avro/index.js";
 import { avroCorpus, CORPUS } from "../../support/corpus.js";
 
 const OUTPUTS = { "schema_syntax_schema.avdl": "schema_syntax.avsc", "status_schema.avdl": "status.avsc" };
@@ -14,9 +14,19 @@ describe.skipIf(!CORPUS)("Apache's IDL inputs", () => {
 
   it.each(inputs)("%s yields the expected JSON", async (name) => {
     const output = avroCorpus("idl/output", OUTPUTS[name] ?? name.replace(".avdl", ".avpr"));
-    const parsed = await loadIdl(avroCorpus("idl/input", name), {
+    const parsed = await load(avroCorpus("idl/input", name), {
       includePaths: [avroCorpus("idl/putOnClassPath")],
     });
     expect(parsed.toJSON()).toEqual(JSON.parse(readFileSync(output, "utf8")));
+  });
+});
+
+describe.skipIf(!CORPUS)("Apache's other protocols", () => {
+  const names = CORPUS ? readdirSync(avroCorpus("schemas")).filter((name) => /\.av(dl|pr)$/.test(name)) : [];
+
+  it.each(names)("%s prints as JSON that reads back the same", async (name) => {
+    const protocol = await load(avroCorpus("schemas", name));
+    expect(protocol.types.size + protocol.messages.size).toBeGreaterThan(0);
+    expect(parse(String(protocol)).toJSON()).toEqual(protocol.toJSON());
   });
 });
