@@ -5,7 +5,10 @@ import type { Annotated } from "../model/types.js";
 export interface ServiceNames {
   /** A name for a new export, as near to `wanted` as is free. */
   declare(wanted: string): string;
+  /** The type of a value that was read. */
   type(type: DeclaredType): string;
+  /** The type of a value to write, which may leave out optional fields. */
+  input(type: DeclaredType): string;
   codec(type: DeclaredType): string;
   /** A type that `varlane/runtime` exports. */
   runtime(exportedTypeName: string): string;
@@ -29,6 +32,12 @@ function parameterList(parameters: [string, string][]): string {
   return spelled.join(", ");
 }
 
+/** How values are typed on their way out, or on their way in. */
+interface Direction {
+  value(type: DeclaredType): string;
+  stream: "StreamSource" | "Stream";
+}
+
 /** The client's interface, the handlers' interface, and the value that `serve` and `connect` take. */
 export function generateService(service: Service, names: ServiceNames): string {
   const shortName = service.name.slice(service.name.lastIndexOf(".") + 1);
@@ -37,42 +46,37 @@ export function generateService(service: Service, names: ServiceNames): string {
   );
   const methods = [...service.methods.values()];
 
-  const sendable = (type: DeclaredType): string => `${names.runtime("StreamSource")}<${names.type(type)}>`;
-  const receivable = (type: DeclaredType): string => `${names.runtime("Stream")}<${names.type(type)}>`;
+  const sent: Direction = { value: (type) => names.input(type), stream: "StreamSource" };
+  const received: Direction = { value: (type) => names.type(type), stream: "Stream" };
+  const streamType = (type: DeclaredType, { value, stream }: Direction): string =>
+    `${names.runtime(stream)}<${value(type)}>`;
 
-  function outputType({ outputs }: Method): string {
-    const types = outputs.map((type) => names.type(type));
+  function outputType({ outputs, outputStream }: Method, direction: Direction): string {
+    if (outputStream) return streamType(outputStream, direction);
+    const types = outputs.map(direction.value);
     return types.length > 1 ? `[${types.join(", ")}]` : (types[0] ?? "void");
   }
 
-  function member(
-    method: Method,
-    streamType: typeof sendable,
-    last: [string, string],
-    result: string,
-  ): string {
+  function member(method: Method, inputs: Direction, last: [string, string], result: string): string {
     const parameters = method.inputs.map(({ name, type }): [string, string] => [
       name,
-      `: ${names.type(type)}`,
+      `: ${inputs.value(type)}`,
     ]);
-    if (method.inputStream) parameters.push(["input", `: ${streamType(method.inputStream)}`]);
+    if (method.inputStream) parameters.push(["input", `: ${streamType(method.inputStream, inputs)}`]);
     // Unquoted, `new(…)` would declare a constructor.
     const name = method.name === "new" ? '"new"' : method.name;
     return `${names.doc(method, "  ")}  ${name}(${parameterList([...parameters, last])}): ${result};\n`;
   }
 
   function clientMember(method: Method): string {
-    const { outputStream } = method;
-    const result = outputStream
-      ? receivable(outputStream)
-      : `${names.runtime("Reply")}<${outputType(method)}>`;
-    return member(method, sendable, ["options", `?: ${names.runtime("CallOptions")}`], result);
+    const output = outputType(method, received);
+    const result = method.outputStream ? output : `${names.runtime("Reply")}<${output}>`;
+    return member(method, sent, ["options", `?: ${names.runtime("CallOptions")}`], result);
   }
 
   function handlerMember(method: Method): string {
-    const { outputStream } = method;
-    const result = `${names.runtime("Awaitable")}<${outputStream ? sendable(outputStream) : outputType(method)}>`;
-    return member(method, receivable, ["call", `: ${names.runtime("CallContext")}`], result);
+    const result = `${names.runtime("Awaitable")}<${outputType(method, sent)}>`;
+    return member(method, received, ["call", `: ${names.runtime("CallContext")}`], result);
   }
 
   const message = (type: DeclaredType): string =>

@@ -1,14 +1,11 @@
-import { execFileSync, spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { SCHEMA_TEXT } from "../rpc/arf/support.js";
+import { userProject } from "./project.js";
 
 const AWKWARD = `package odd.v1;
 struct Promise { v uint32; }
 struct CallOptions { v uint32; }
-struct OddClient { v uint32; }
+struct OddClient { v uint32; note optional<string>; }
 # Ends a comment: */
 service Odd {
   new(class Promise, options CallOptions, input OddClient, stream Promise) -> Promise;
@@ -54,13 +51,13 @@ console.log((await c.service("odd.v1.Odd").new({ v: 1 }, { v: 2 }, { v: 3 }, [])
 
 // An older caller, whose tuple is one value short.
 const [swap] = FormsService.methods().filter(({ name }) => name === "Swap");
-const older = { name: "test.v1.Forms", methods: () => [{ ...swap, inputs: swap.inputs.slice(0, 1) }] };
+const older = { name: "test.v1.Forms", methods: () => [{ ...swap!, inputs: swap!.inputs.slice(0, 1) }] };
 const d = await connect(typed.url, older);
 await (d.service("test.v1.Forms") as { Swap(n: unknown): Promise<unknown> }).Swap({ v: 1 }).catch((error) => console.log(error instanceof RpcError && error.code));
 await Promise.all([a, b, c, d, typed, parsed].map((side) => side.close()));
 
 export async function mistakes(): Promise<void> {
-  (await a.service("test.v1.Forms").YYNN({ v: 1 })).v;
+  (await a.service("test.v1.Forms").YYNN!({ v: 1 })).v;
   // @ts-expect-error
   b.service("test.v1.Other");
   // @ts-expect-error
@@ -72,42 +69,23 @@ export async function mistakes(): Promise<void> {
 }
 `;
 
-const project = mkdtempSync(join(tmpdir(), "varlane-services-"));
-const node = (...args) => execFileSync(process.execPath, args, { cwd: project, encoding: "utf8" });
-let compiled: { status: number | null; stdout: string };
+const project = userProject();
+let complaints: string;
 
-afterAll(() => rmSync(project, { recursive: true, force: true }));
 beforeAll(() => {
-  mkdirSync(join(project, "node_modules"));
-  symlinkSync(resolve("."), join(project, "node_modules/varlane"));
-  const compilerOptions = {
-    strict: true,
-    module: "NodeNext",
-    target: "ES2022",
-    types: [],
-    noUnusedLocals: true,
-  };
-  const files = {
-    "package.json": '{ "type": "module" }',
-    "tsconfig.json": JSON.stringify({ compilerOptions }),
-    "forms.arf": SCHEMA_TEXT,
-    "odd.arf": AWKWARD,
-    "main.ts": PROGRAM,
-  };
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(project, name), text);
-  node(resolve("dist/node/cli.js"), "gen", "forms.arf", "odd.arf", "--out", "generated");
-  compiled = spawnSync(process.execPath, [resolve("node_modules/typescript/bin/tsc")], {
-    cwd: project,
-    encoding: "utf8",
-  });
+  project.save("forms.arf", SCHEMA_TEXT);
+  project.save("odd.arf", AWKWARD);
+  project.save("src/main.ts", PROGRAM);
+  project.varlane("gen", "forms.arf", "odd.arf", "--out", "src/generated");
+  complaints = project.compile("src");
 });
 
 describe("generated services", () => {
   it("type clients and handlers, whatever the schema calls things", () => {
-    expect(compiled).toMatchObject({ status: 0, stdout: "" });
+    expect(complaints).toBe("");
   });
 
   it("talk to each other, and to a parsed schema on either side", () => {
-    expect(node("main.js")).toBe("KEEN 300 11\nKEEN 300 11\n6\n1000\n");
+    expect(project.node("src/main.js").stdout).toBe("KEEN 300 11\nKEEN 300 11\n6\n1000\n");
   });
 });
