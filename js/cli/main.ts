@@ -2,8 +2,12 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { register as call } from "./commands/call.js";
+import { register as cat } from "./commands/cat.js";
+import { register as check } from "./commands/check.js";
 import { register as convert } from "./commands/convert.js";
 import { register as gen } from "./commands/gen.js";
+import { register as info } from "./commands/info.js";
+import { register as schema } from "./commands/schema.js";
 import { ExitCode, reportError } from "./failure.js";
 import { endQuietlyOnClosedPipe, safeText } from "./terminal.js";
 
@@ -30,7 +34,7 @@ const program = new Command("varlane")
   .configureOutput({ outputError: (text, write) => write(safeText(text)) })
   .exitOverride();
 
-for (const register of [convert, gen, call]) register(program);
+for (const register of [cat, schema, info, check, convert, gen, call]) register(program);
 
 endQuietlyOnClosedPipe();
 try {

@@ -1,11 +1,15 @@
 import { extname } from "node:path";
 import type * as arf from "../formats/arf/index.js";
 import type * as avro from "../formats/avro/index.js";
-import { formatDiagnostic, usageError } from "../model/errors.js";
+import type * as protobuf from "../formats/protobuf/index.js";
+import { formatDiagnostic, SchemaError, usageError } from "../model/errors.js";
 import type { Limits } from "../model/limits.js";
 import { warn } from "./terminal.js";
 
-export type LoadedSchema = { format: "avro"; schema: avro.Schema } | { format: "arf"; schema: arf.Schema };
+export type LoadedSchema =
+  | { format: "avro"; schema: avro.Schema }
+  | { format: "arf"; schema: arf.Schema }
+  | { format: "protobuf"; schema: protobuf.Schema };
 
 export type Format = LoadedSchema["format"];
 
@@ -22,28 +26,67 @@ const FORMATS: Readonly<Record<string, Format>> = {
   ".avpr": "avro",
   ".json": "avro",
   ".arf": "arf",
+  ".proto": "protobuf",
+  ".desc": "protobuf",
+  ".protoset": "protobuf",
 };
+
+/** Names that data has too, so they count only where a schema is asked for. */
+const SHARED_EXTENSIONS: Readonly<Record<string, Format>> = {
+  ".avro": "avro",
+  ".binpb": "protobuf",
+  ".pb": "protobuf",
+};
+
+export function extensionOf(path: string): string {
+  return extname(path).toLowerCase();
+}
 
 /** The format of a schema file by its extension, in any case; `undefined` for other files. */
 export function schemaFormatOf(path: string): Format | undefined {
-  return FORMATS[extname(path).toLowerCase()];
+  return FORMATS[extensionOf(path)];
 }
 
-async function loadAs(format: Format, path: string, flags: SchemaFlags): Promise<LoadedSchema> {
+async function loadAvro(path: string, options: avro.LoadOptions): Promise<avro.Schema> {
+  if (extensionOf(path) !== ".avro")
+    return (await import("../formats/avro/schema/load.js")).load(path, options);
+  const file = await (await import("../formats/avro/container/open.js")).open(path, {
+    limits: options.limits,
+  });
+  await file.close();
+  return file.schema;
+}
+
+/** Loads a schema file with what it imports, or an Avro file's own. `otherwise` is for an unknown extension. */
+export async function loadSchema(
+  path: string,
+  flags: SchemaFlags = {},
+  otherwise?: Format,
+): Promise<LoadedSchema> {
+  const format = schemaFormatOf(path) ?? SHARED_EXTENSIONS[extensionOf(path)] ?? otherwise;
   const options = { includePaths: flags.include, strict: flags.strict, limits: flags.setLimit };
   switch (format) {
     case "avro":
-      return { format, schema: await (await import("../formats/avro/index.js")).load(path, options) };
+      return { format, schema: await loadAvro(path, options) };
     case "arf":
       return { format, schema: await (await import("../formats/arf/index.js")).load(path, options) };
+    case "protobuf":
+      return { format, schema: await (await import("../formats/protobuf/index.js")).load(path, options) };
+    default:
+      throw usageError(
+        `${path}: expected a schema file, whose name ends in ${Object.keys(FORMATS).join(", ")}`,
+      );
   }
 }
 
-/** Loads a schema file of any format, with what it imports. */
-export async function loadSchema(path: string, flags: SchemaFlags = {}): Promise<LoadedSchema> {
-  const format = schemaFormatOf(path);
-  if (format) return loadAs(format, path, flags);
-  throw usageError(`${path}: expected a schema file, whose name ends in ${Object.keys(FORMATS).join(", ")}`);
+/** A name from `--type` that the schema lacks is bad usage, not a bad schema. */
+export function checkTypeFlag({ format, schema }: LoadedSchema, name: string | undefined): void {
+  try {
+    if (format === "avro") schema.schema(name);
+    else if (name !== undefined) schema.type(name);
+  } catch (error) {
+    throw error instanceof SchemaError ? usageError(`--type: ${error.message}`) : error;
+  }
 }
 
 export function printWarnings({ schema }: LoadedSchema): void {

@@ -54,7 +54,7 @@ function namedIn(type: Type): Type[] {
 }
 
 /** The one record of the schema's own package that no other uses, or that the rest hang from. */
-function soleRoot(schema: ArfSchema | ProtobufSchema, option: string): Type {
+export function soleRoot(schema: ArfSchema | ProtobufSchema, option: string): Type {
   const prefix = schema.package && `${schema.package}.`;
   const own = [...schema.types.values()].filter(
     ({ kind, name }) => kind === "record" && name.startsWith(prefix),
