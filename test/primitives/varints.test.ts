@@ -1,9 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { kernelCounts } from "../../js/engine/kernel/instance.js";
 import * as avro from "../../js/formats/avro/index.js";
-import * as primitives from "../../js/primitives/index.js";
+import * as entry from "../../js/primitives/index.js";
 import { ENGINES, outcome } from "../support/engines.js";
 import { damage, seeded } from "../support/random.js";
+
+const primitives = { ...entry };
 
 const KINDS = [
   { name: "Varints32", bits: 32, signed: false },
