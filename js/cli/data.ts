@@ -10,6 +10,7 @@ import type { ByteSource } from "../io/source.js";
 import { DecodeError, relocate, usageError } from "../model/errors.js";
 import { limitError, MiB } from "../model/limits.js";
 import { type CodecOptions, resolveOptions, type StreamOptions } from "../model/options.js";
+import { describeType } from "../model/types.js";
 import type { DataFlags } from "./data-options.js";
 import { describeError, ExitCode, failWith } from "./failure.js";
 import type { Input } from "./inputs.js";
@@ -77,7 +78,8 @@ async function codecFor(
     return codec(readerSchema ?? written, { ...options, writerSchema: readerSchema && written });
   }
   if (readerSchema) throw usageError("--reader-schema is for Avro; here, give the newer schema as --schema");
-  const name = type ?? (await import("../convert/row-schema.js")).soleRoot(loaded.schema, "--type").name;
+  const name =
+    type ?? describeType((await import("../convert/row-schema.js")).soleRoot(loaded.schema, "--type"));
   return loaded.format === "arf"
     ? (await import("../formats/arf/index.js")).codec(loaded.schema, name, options)
     : (await import("../formats/protobuf/index.js")).codec(loaded.schema, name, options);

@@ -109,17 +109,17 @@ describe("writing values back to back", () => {
 
   it("does not hold back the rows of a slow producer", async () => {
     const seen = [];
-    let resume;
+    const waiting = [];
     async function* slow() {
       for (const row of ROWS.slice(0, 3)) {
-        const resumed = new Promise((resolve) => (resume = resolve));
+        const resumed = new Promise((resolve) => waiting.push(resolve));
         yield row;
         await resumed;
       }
     }
     for await (const chunk of writeMessages(slow(), codec)) {
       seen.push(codec.decode(chunk));
-      resume();
+      waiting.pop()();
     }
     expect(seen).toEqual(ROWS.slice(0, 3));
   });

@@ -2,7 +2,7 @@ import { createReadStream, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { pathToFileURL } from "node:url";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { openSource, readSource } from "../../js/io/source.js";
 import { testFolder } from "../support/folder.js";
 import { seeded } from "../support/random.js";
@@ -95,8 +95,8 @@ describe("a byte source", () => {
   });
 
   it("is aborted and released while it waits", async () => {
-    let isCancelled = false;
-    const web = new ReadableStream({ cancel: () => void (isCancelled = true) });
+    const cancel = vi.fn();
+    const web = new ReadableStream({ cancel });
     const node = new PassThrough();
     const stuck = { [Symbol.asyncIterator]: () => ({ next: () => new Promise(() => {}) }) };
     for (const given of [web, node, stuck]) {
@@ -107,7 +107,7 @@ describe("a byte source", () => {
       await expect(reading).rejects.toThrow("enough");
       await source.close();
     }
-    expect([isCancelled, web.locked, node.destroyed]).toEqual([true, false, true]);
+    expect([cancel.mock.calls.length, web.locked, node.destroyed]).toEqual([1, false, true]);
   });
 
   it("says what is wrong with something that is no source", async () => {
