@@ -1,8 +1,9 @@
 import { Decoder } from "../../../engine/decoder.js";
+import { Encoder } from "../../../engine/encoder.js";
 import { runtimeSpecializer } from "../../../engine/generator/compile.js";
 import { guardStack, type Limits, MiB } from "../../../model/limits.js";
 import type { Settings } from "../../../model/options.js";
-import { layoutOfPlan } from "../layout.js";
+import { avroLayout, layoutOfPlan } from "../layout.js";
 import { avroLowering } from "../lower.js";
 import { resolvePlan } from "../resolve.js";
 import { documentFromText } from "../schema/document.js";
@@ -35,6 +36,7 @@ class BoundedCache<Value> {
 
 const schemas = /* @__PURE__ */ new BoundedCache<Schema>();
 const decoders = /* @__PURE__ */ new BoundedCache<Decoder>();
+const encoders = /* @__PURE__ */ new BoundedCache<Encoder>();
 const converterIds = /* @__PURE__ */ new WeakMap<object, number>();
 let converterCount = 0;
 
@@ -47,19 +49,37 @@ export function headerSchema(text: string, limits: Limits): Schema {
 
 /** Compiles once for all the files that have one schema and are read in one way. */
 export function cachedDecoder(writer: Schema, reader: Schema | undefined, settings: Settings): Decoder {
-  const { logical, select } = settings;
-  const converters =
-    typeof logical === "object" &&
-    Object.entries(logical).map(([name, given]) => [name, given && idOf(given)]);
-  const options = JSON.stringify({ ...settings, logical: converters || logical });
-  return decoders.get(`${options}\n${writer}\n${reader ?? ""}`, () => {
+  return decoders.get(`${keyOf(settings)}\n${writer}\n${reader ?? ""}`, () => {
     const plan = reader
       ? resolvePlan(writer.type, reader.type)
       : guardStack(() => avroLowering()(writer.type));
-    // Copies, since the decoder outlives the call and reads these again when it first runs each job.
-    const kept = { ...settings, select: select?.slice(), logical: converters ? { ...logical } : logical };
-    return new Decoder(layoutOfPlan(plan), kept, runtimeSpecializer);
+    return new Decoder(layoutOfPlan(plan), detached(settings), runtimeSpecializer);
   });
+}
+
+/** Likewise for writing, where a new file then also starts on code that the runtime has optimised. */
+export function cachedEncoder(schema: Schema, settings: Settings): Encoder {
+  return encoders.get(
+    `${keyOf(settings)}\n${schema}`,
+    () => new Encoder(avroLayout(schema.type), detached(settings), runtimeSpecializer),
+  );
+}
+
+function keyOf(settings: Settings): string {
+  const { logical } = settings;
+  if (typeof logical !== "object") return JSON.stringify(settings);
+  const converters = Object.entries(logical).map(([name, given]) => [name, given && idOf(given)]);
+  return JSON.stringify({ ...settings, logical: converters });
+}
+
+/** Engines outlive the call, and read the caller's objects again when they first run each job. */
+function detached(settings: Settings): Settings {
+  const { select, logical } = settings;
+  return {
+    ...settings,
+    select: select?.slice(),
+    logical: typeof logical === "object" ? { ...logical } : logical,
+  };
 }
 
 function idOf(converter: object): number {

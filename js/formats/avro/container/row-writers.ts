@@ -1,15 +1,12 @@
-import { Decoder } from "../../../engine/decoder.js";
-import { Encoder } from "../../../engine/encoder.js";
 import { Feed } from "../../../engine/feed.js";
-import { runtimeSpecializer } from "../../../engine/generator/compile.js";
 import { DataError, EncodeError, LimitError, relocate } from "../../../model/errors.js";
 import { describeValue } from "../../../model/fault.js";
 import { limitError, MiB } from "../../../model/limits.js";
 import type { Settings } from "../../../model/options.js";
 import { isBytes } from "../../../model/values.js";
-import type { Layout } from "../../../plan/plan.js";
 import type { Schema } from "../schema/schema.js";
 import type { BlockBuilder } from "./block-builder.js";
+import { cachedDecoder, cachedEncoder } from "./cache.js";
 import type { EncodedBlock } from "./open.js";
 import { sameEncoding } from "./same-encoding.js";
 
@@ -18,8 +15,8 @@ export type AddItem = (item: unknown, index: number) => boolean;
 
 const CHECK_QUOTA = 16 * MiB;
 
-export function valueAdder(builder: BlockBuilder, layout: Layout, settings: Settings): AddItem {
-  const writer = new Encoder(layout, settings, runtimeSpecializer).many();
+export function valueAdder(builder: BlockBuilder, schema: Schema, settings: Settings): AddItem {
+  const writer = cachedEncoder(schema, settings).many();
   const { output } = builder;
   return (row, index) => {
     const start = output.position;
@@ -29,15 +26,10 @@ export function valueAdder(builder: BlockBuilder, layout: Layout, settings: Sett
 }
 
 /** Takes encoded values and blocks. They are checked, which builds nothing, so that no file is written damaged. */
-export function encodedAdder(
-  builder: BlockBuilder,
-  layout: Layout,
-  settings: Settings,
-  schema: Schema,
-): AddItem {
+export function encodedAdder(builder: BlockBuilder, schema: Schema, settings: Settings): AddItem {
   const { limits } = settings;
   const underlying: Settings = { ...settings, select: undefined, logical: false, int64: "auto" };
-  const decoder = new Decoder(layout, underlying, runtimeSpecializer);
+  const decoder = cachedDecoder(schema, undefined, underlying);
   const { output } = builder;
   let knownSchema = schema;
   let rows = 0;

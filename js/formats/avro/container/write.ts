@@ -51,13 +51,13 @@ export function containerStream(
   const marker = existing?.marker ?? newMarker();
   const header = existing ? undefined : encodeHeader(schema, name, options.metadata, marker, settings.limits);
   const frames = new FrameQueue(marker, compress, header);
-  const layout = avroLayout(schema.type);
-  const builder = new BlockBuilder(layout.many, settings, checkBlockSize(options.blockSize), (bytes, count) =>
+  const plan = avroLayout(schema.type).many;
+  const builder = new BlockBuilder(plan, settings, checkBlockSize(options.blockSize), (bytes, count) =>
     frames.add(bytes, count),
   );
   const add = oneOf("encoded", options.encoded, [false, true])
-    ? encodedAdder(builder, layout, settings, schema)
-    : valueAdder(builder, layout, settings);
+    ? encodedAdder(builder, schema, settings)
+    : valueAdder(builder, schema, settings);
   const flush = (isLast: boolean): Promise<Uint8Array> => {
     if (isLast) builder.flush();
     return frames.drain(isLast);
