@@ -1,5 +1,5 @@
-import { stat } from "node:fs/promises";
-import { extname, resolve } from "node:path";
+import { access, constants, stat } from "node:fs/promises";
+import { dirname, extname, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { INPUT_FORMATS, OUTPUT_FORMATS } from "../../convert/formats.js";
 import type { AnySchema, ConvertOptions, DerivedSchema } from "../../convert/index.js";
@@ -61,9 +61,20 @@ function withFlags(error: unknown): unknown {
 }
 
 /** Before any work, and with the flag that helps. Writing checks again, without a race. */
-async function refuseExisting(path: string | undefined, { force }: Flags): Promise<void> {
-  if (path === undefined || path === "-" || force) return;
-  if ((await stat(path).catch(() => undefined))?.isFile()) {
+async function checkDestinations(input: string, output: string, flags: Flags): Promise<void> {
+  const { saveSchema, schema, toSchema, force } = flags;
+  const isAmong = (path: string, others: (string | undefined)[]): boolean =>
+    others.some((other) => other !== undefined && resolve(other) === resolve(path));
+  if (schemaFormatOf(output) && isAmong(output, [schema, toSchema])) {
+    throw usageError(`${output} is the schema; give the output another name`);
+  }
+  if (saveSchema !== undefined) {
+    if (isAmong(saveSchema, [input, output, schema, toSchema, "-"]))
+      throw usageError("--save-schema needs a file of its own");
+    await access(dirname(saveSchema), constants.W_OK);
+  }
+  for (const path of force ? [] : [output, saveSchema]) {
+    if (path === undefined || path === "-" || !(await stat(path).catch(() => undefined))?.isFile()) continue;
     throw usageError(`${path} already exists; --force replaces it`);
   }
 }
@@ -79,12 +90,8 @@ async function toStandardOutput(source: Source, options: ConvertOptions, flags: 
 }
 
 async function run(input: string, output: string, flags: Flags): Promise<void> {
-  const { saveSchema, force, setLimit: limits } = flags;
-  await refuseExisting(output, flags);
-  await refuseExisting(saveSchema, flags);
-  if (saveSchema !== undefined && [input, output].some((path) => resolve(path) === resolve(saveSchema))) {
-    throw usageError("--save-schema needs a file of its own");
-  }
+  const { force, setLimit: limits } = flags;
+  await checkDestinations(input, output, flags);
   if (input === "-" && process.stdin.isTTY)
     throw usageError("standard input is a terminal; name a file, or use a pipe");
   const { convertFile } = await import("../../convert/index.js");
@@ -106,16 +113,19 @@ async function run(input: string, output: string, flags: Flags): Promise<void> {
     if (output === "-") return toStandardOutput(source, { ...options, onProgress }, flags);
     await withInterrupt((signal) => convertFile(source, output, { ...options, force, onProgress, signal }));
   });
-  await reportSchema(derived, flags);
+  await reportSchema(derived, input, flags);
 }
 
 /** arf and Protobuf data cannot be read without the schema that wrote it. */
-async function reportSchema(derived: DerivedSchema | undefined, { saveSchema, force }: Flags): Promise<void> {
+async function reportSchema(derived: DerivedSchema | undefined, input: string, flags: Flags): Promise<void> {
+  const { saveSchema, force } = flags;
   if (saveSchema === undefined) {
     if (!derived || derived.format === "avro") return;
-    const language = derived.format === "arf" ? "arf" : "proto";
-    const ways = `"varlane schema INPUT --to ${language}" prints it, and --save-schema FILE saves it`;
-    warn(`varlane: the rows were written as ${derived.type} of a derived schema; ${ways}`);
+    const origin = flags.toSchema ?? flags.schema ?? input;
+    const isPrintable = origin !== "-" && !(flags.drop || flags.select || flags.inferRows);
+    const command = `varlane schema ${origin} --to ${derived.format === "arf" ? "arf" : "proto"}`;
+    const ways = `${isPrintable ? `"${command}" prints and ` : ""}--save-schema FILE saves`;
+    warn(`varlane: the rows are ${derived.type} of a derived schema, which ${ways}`);
   } else if (derived) {
     const { writeFileAtomically } = await import("../../io/write-file.js");
     await writeFileAtomically(saveSchema, Buffer.from(derived.text), { mode: force ? "replace" : "create" });
