@@ -28,7 +28,7 @@ function platformImports(build) {
   return {
     name: "platform-imports",
     resolveId(id) {
-      if (id === "#kernel-base64") return resolve("build/kernel-base64.js");
+      if (id === "#kernel-hex") return resolve("build/kernel-hex.js");
       if (id === "#kernel-module") return { id: KERNEL_IMPORTS[build], external: true };
       if (!id.startsWith("#platform/")) return null;
       const name = id.slice("#platform/".length);
@@ -52,7 +52,7 @@ export default Object.keys(BUILDS).map((build) => ({
   external: (id) =>
     id.startsWith("node:") ||
     Object.keys(dependencies).some((name) => id === name || id.startsWith(`${name}/`)),
-  plugins: [platformImports(build), nodeResolve()],
+  plugins: [platformImports(build), nodeResolve({ browser: true })],
   output: {
     dir: `dist/${build}`,
     format: "es",

@@ -135,7 +135,7 @@ export function walk<Sink>(pc: usize, pos: usize, end: usize): usize {
         if (pos > end) return overrun();
         const value = unzigzag(varint, word(pc, Slot.Flags) & Flag.ZigZag);
         if (!inRange(pc, value)) return REFUSED;
-        emitFloat<Sink>(pc, word(pc, Slot.Width) == 8 ? <f64>value : <f64>(<f32>(<f64>value)));
+        emitFloat<Sink>(pc, hasFlag(pc, Flag.ToFloat32) ? <f64>(<f32>value) : <f64>value);
         break;
       }
       case Op.FixedInt: {

@@ -1,7 +1,10 @@
 // Builds dist/: asc makes the kernel, tsc checks and emits js/, and rollup bundles it.
 import { execFileSync } from "node:child_process";
-import { cpSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import "./build-kernel.js";
+
+/** Packages of which dist/ holds the few functions that it uses, so that users load fewer files. The first stands for its loader. */
+const BUNDLED = ["assemblyscript", "@noble/hashes", "fflate"];
 
 function run(script, ...args) {
   try {
@@ -14,7 +17,9 @@ function run(script, ...args) {
 for (const folder of ["build/js", "dist"]) rmSync(folder, { recursive: true, force: true });
 run("node_modules/typescript/bin/tsc");
 // Lets Node run build/js as it is, for tools that need more than the public entries.
-const imports = { "#platform/*": "./js/platform/node/*.js", "#kernel-base64": "./kernel-base64.js" };
+const imports = { "#platform/*": "./js/platform/node/*.js", "#kernel-hex": "./kernel-hex.js" };
 writeFileSync("build/package.json", JSON.stringify({ type: "module", imports }));
 run("node_modules/rollup/dist/bin/rollup", "--config", "--silent");
+const notices = BUNDLED.map((name) => `# ${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}`);
+writeFileSync("dist/THIRD-PARTY-LICENSES.txt", notices.join("\n\n"));
 cpSync("build/js", "dist/types", { recursive: true, filter: (path) => !path.endsWith(".js") });

@@ -4,7 +4,9 @@ import type { EnumPlan, FixedPlan, MapPlan, ScalarPlan } from "../plan/plan.js";
 import { isIntWire } from "../plan/wire.js";
 
 function toFloat32(value: number | bigint): number {
-  return Math.fround(Number(value));
+  if (typeof value === "number") return Math.fround(value);
+  // The bits that a double would drop are folded into one, so that the value is rounded only once.
+  return Math.fround(Number(value & 0x7ffn ? (value & ~0x7ffn) | 0x800n : value));
 }
 
 /** What turns the value that a `Cursor` method returns into the user's value, in order. */

@@ -1,7 +1,7 @@
 /** Written by the build from the compiled kernel. */
-declare module "#kernel-base64" {
-  const base64: string;
-  export default base64;
+declare module "#kernel-hex" {
+  const hex: string;
+  export default hex;
 }
 
 /** The build turns this into a static import of the `.wasm` file. */

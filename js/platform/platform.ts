@@ -3,8 +3,6 @@ export interface Platform {
   readonly name: "node" | "web" | "edge";
   /** Throws where the runtime cannot run the kernel. */
   kernelModule(): WebAssembly.Module;
-  /** Absent in builds that must not contain code generation. Throws where the runtime forbids it. */
-  compile?(parameters: string[], body: string): (...args: unknown[]) => unknown;
   /** Protects a buffer that several results share from being transferred away. `false` if it cannot. */
   pin?(buffer: ArrayBufferLike): boolean;
   /** Memory of its own that may hold anything, so the caller must write every byte. */
@@ -25,3 +23,6 @@ export interface TextCalls {
   /** `text` must be valid, padded base64. */
   fromBase64(text: string): Uint8Array;
 }
+
+/** Makes a function from source text, and throws where the runtime forbids that. */
+export type Compile = (parameters: string[], body: string) => (...args: unknown[]) => unknown;

@@ -175,6 +175,15 @@ describe.each(ENGINES)("a codec on the $name", ({ options }) => {
     expect(thrown(() => dates.validate(bytes)).code).toBe("INEXACT");
   });
 
+  it("rounds a promoted integer once", () => {
+    const bytes = codecOf("long").encodeMany([2n ** 60n + 2n ** 36n + 1n, 16_777_217]);
+    expect(codecOf("float", { writerSchema: "long" }).decodeMany(bytes)).toEqual([
+      2 ** 60 + 2 ** 37,
+      16_777_216,
+    ]);
+    expect(codecOf("double", { writerSchema: "long" }).decodeMany(bytes)[1]).toBe(16_777_217);
+  });
+
   it("cannot count values that take no bytes back to back", () => {
     expect(thrown(() => codecOf("null").decodeMany(new Uint8Array(0))).code).toBe("UNCOUNTABLE");
     expect(codecOf("null").decodeMany([new Uint8Array(0), new Uint8Array(0)])).toEqual([null, null]);

@@ -63,7 +63,7 @@ describe("varlane/runtime", () => {
 
   it("brings no schema parser and no generator, and only the formats in use", async () => {
     const all = await bundle("arfCodec, avroCodec, protobufCodec, describeSchema");
-    expect(all).not.toMatch(/class (Scanner|TypeReader|ReadGenerator)\b/);
+    expect(all).not.toMatch(/class (Scanner|TypeReader|ReadGenerator)\b|new Function/);
     const arfOnly = await bundle("arfCodec, describeSchema");
     for (const other of ["function avroLowering", "function protobufLayout"]) {
       expect([all.includes(other), arfOnly.includes(other)]).toEqual([true, false]);

@@ -1,4 +1,4 @@
-import { platform } from "#platform/core";
+import { compile } from "#platform/compile";
 import type { Settings } from "../../model/options.js";
 import type { Plan } from "../../plan/plan.js";
 import type { Read, Write } from "../interpreter/wire-calls.js";
@@ -12,7 +12,7 @@ let allowed: boolean | undefined;
 export function canGenerate(): boolean {
   if (allowed === undefined) {
     try {
-      allowed = platform.compile?.([], "return true")() === true;
+      allowed = compile?.([], "return true")() === true;
     } catch {
       allowed = false;
     }
@@ -23,7 +23,7 @@ export function canGenerate(): boolean {
 function evaluate(scope: Scope, entry: string): unknown {
   const helpers = `const [${[...scope.references.values()].join(", ")}] = helpers;`;
   const body = ['"use strict";', helpers, ...scope.declarations, `return ${entry};`].join("\n");
-  return platform.compile?.(["helpers"], body)([...scope.references.keys()]);
+  return compile?.(["helpers"], body)([...scope.references.keys()]);
 }
 
 /** What makes specialised code, where the options and the runtime allow any. */
@@ -40,12 +40,16 @@ function generateRead(plan: Plan, settings: Settings, readsTape: boolean): Read 
   return evaluate(scope, new ReadGenerator(scope, settings, readsTape).functionFor(plan)) as Read;
 }
 
-export const runtimeSpecializer: Specializer = {
-  read: (plan, settings) => generateRead(plan, settings, false),
-  readTape: (plan, settings) => generateRead(plan, settings, true),
-  write(plan, settings) {
-    if (!settings.codegen || settings.exact || !canGenerate()) return undefined;
-    const scope = new Scope();
-    return evaluate(scope, new WriteGenerator(scope, settings).functionFor(plan)) as Write;
-  },
-};
+function generateWrite(plan: Plan, settings: Settings): Write | undefined {
+  if (!settings.codegen || settings.exact || !canGenerate()) return undefined;
+  const scope = new Scope();
+  return evaluate(scope, new WriteGenerator(scope, settings).functionFor(plan)) as Write;
+}
+
+const read: Specializer["read"] = (plan, settings) => generateRead(plan, settings, false);
+const readTape: Specializer["read"] = (plan, settings) => generateRead(plan, settings, true);
+
+export const runtimeSpecializer: Specializer = { read, readTape, write: generateWrite };
+
+/** For code that never writes, so that its bundle leaves the write generator out. */
+export const readSpecializer: Specializer = { read, readTape, write: () => undefined };

@@ -123,6 +123,7 @@ export const enum Flag {
   UniqueKeys = 256,
   Braces = 512,
   Narrow = 1024,
+  ToFloat32 = 2048,
 }
 
 /** `Slot.Format` of a list. */

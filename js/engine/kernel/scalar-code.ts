@@ -26,8 +26,12 @@ function integerCode(wire: IntWire): Instruction {
 }
 
 function wireCode({ wire, type }: ScalarPlan): Instruction {
-  if (isIntWire(wire))
-    return type.kind === "float" ? { ...integerCode(wire), op: Op.VarintToFloat } : integerCode(wire);
+  if (isIntWire(wire)) {
+    const code = integerCode(wire);
+    if (type.kind !== "float") return code;
+    const flags = (code.slots[Slot.Flags] as number) | (type.bits === 32 ? Flag.ToFloat32 : 0);
+    return { ...code, op: Op.VarintToFloat, slots: { [Slot.Flags]: flags } };
+  }
   if (wire === "bool") return { op: Op.Bool, slots: {} };
   if (wire === "varintBool") return { op: Op.Varint, slots: {}, range: [0n, 1n] };
   if (isSizedWire(wire)) {

@@ -1,6 +1,5 @@
 import { Buffer } from "node:buffer";
-import kernelBase64 from "#kernel-base64";
-import { compile } from "../compile.js";
+import kernelHex from "#kernel-hex";
 import type { Platform } from "../platform.js";
 import { nodeText } from "./text.js";
 
@@ -27,8 +26,7 @@ function allocateDirty(size: number): ArrayBuffer {
 /** Node, Deno and Bun. */
 export const platform: Platform = {
   name: "node",
-  kernelModule: () => new WebAssembly.Module(nodeText.fromBase64(kernelBase64) as BufferSource),
-  compile,
+  kernelModule: () => new WebAssembly.Module(Buffer.from(kernelHex, "hex")),
   pin,
   allocateDirty,
   text: nodeText,

@@ -1,0 +1,1 @@
+export { compile } from "../web/compile.js";
