@@ -1,7 +1,14 @@
 import type { Break } from "../../model/compatibility.js";
 import { quote } from "../../model/fault.js";
 import { oneOf } from "../../model/options.js";
-import type { EnumType, Field, MapType, RecordType, Type } from "../../model/types.js";
+import {
+  childTypes,
+  type EnumType,
+  type Field,
+  type MapType,
+  type RecordType,
+  type Type,
+} from "../../model/types.js";
 import { protoName } from "./scalars.js";
 import { inRanges } from "./schema/ranges.js";
 import { type DeclaredType, requireSchema, type Schema, type Service } from "./schema/schema.js";
@@ -64,11 +71,20 @@ class Comparison {
       if (type.kind === "record") this.message(type, old as RecordType);
       else this.enum(type, old as EnumType);
     }
-    // Only the main file's: an import that is dropped takes its types along, and that breaks nothing.
-    for (const { name } of this.previous.files[0].messages) {
-      const old = this.previous.types.get(name) as DeclaredType;
-      // A message that fields now call by another name has been compared under that name.
-      if (!this.next.types.has(name) && !this.seen.has(old))
+    this.removedMessages();
+  }
+
+  /** A message that was a field's type may go with that field or change its name, and so may an import's. */
+  private removedMessages(): void {
+    const { types, files } = this.previous;
+    const used = new Set<Type>(this.seen.keys());
+    for (const type of types.values()) {
+      const items =
+        type.kind === "record" ? type.fields.flatMap((field) => [field.type, ...childTypes(field.type)]) : [];
+      for (const item of items) if (item !== type) used.add(item);
+    }
+    for (const { name } of files[0].messages) {
+      if (!this.next.types.has(name) && !used.has(types.get(name) as Type))
         this.report("message-removed", name, "the message is gone, so nothing reads data of that type");
     }
   }

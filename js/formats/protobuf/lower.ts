@@ -35,15 +35,24 @@ function scalarPlan(type: Type): Plan {
   }
 }
 
+/** A message has a plan for each group number that it is read under, which could square a schema's size. */
+const MAX_REPLANNED_FIELDS = 2 ** 17;
+
 export function protobufLayout(root: RecordType): Layout {
   /** Each message's plans, by the number of the group that it is read as; 0 for none. */
   const messages = new Map<RecordType, Map<number, TaggedPlan>>();
+  let replannedFields = 0;
 
   function message(type: RecordType, group = 0): TaggedPlan {
     const plans = messages.get(type) ?? new Map<number, TaggedPlan>();
     messages.set(type, plans);
     let plan = plans.get(group);
     if (!plan) {
+      if (plans.size > 1) replannedFields += type.fields.length;
+      if (replannedFields > MAX_REPLANNED_FIELDS)
+        throw new SchemaError(
+          `${type.name} is the type of too many delimited fields for a message of its size`,
+        );
       plan = { op: "tagged", type, fields: [], keepsUnknown: true, group: group || undefined };
       plans.set(group, plan);
       const oneofs = new Map<string, number>();

@@ -106,6 +106,8 @@ export interface MethodDeclaration extends Declaration {
   outputStream: boolean;
 }
 
+/** Each nested name repeats its scope's, so without a bound a small file could name gigabytes. */
+export const MAX_NAME_LENGTH = 1024;
 export const MAX_FIELD_NUMBER = 2 ** 29 - 1;
 export const MAX_ENUM_NUMBER = 2 ** 31 - 1;
 

@@ -4,10 +4,16 @@ function message(name: string, fields: string, ...nested: string[]): string {
   return messageText("optional ", name, fields, nested);
 }
 
+const OPTION_EXTENSIONS = "  extensions 990 to 998, 1000 to max;\n";
+
 /** A message that custom options extend. */
 function options(name: string, fields: string, ...nested: string[]): string {
-  const all = `${fields}, UninterpretedOption[] uninterpreted_option 999`;
-  return message(`${name}Options`, all, ...nested, "  extensions 990 to 998, 1000 to max;\n");
+  return message(
+    `${name}Options`,
+    `${fields}, UninterpretedOption[] uninterpreted_option 999`,
+    ...nested,
+    OPTION_EXTENSIONS,
+  );
 }
 
 const RANGE = "int32 start 1, int32 end 2";
@@ -143,9 +149,11 @@ function standardOptions(): string[] {
       "bool deprecated 33, IdempotencyLevel idempotency_level 34, FeatureSet features 35",
       enumText("IdempotencyLevel", "", "IDEMPOTENCY_UNKNOWN NO_SIDE_EFFECTS IDEMPOTENT"),
     ),
-    options(
-      "ExtensionRange",
-      "Declaration[] declaration 2, FeatureSet features 50, VerificationState verification 3",
+    message(
+      "ExtensionRangeOptions",
+      `UninterpretedOption[] uninterpreted_option 999, Declaration[] declaration 2, FeatureSet features 50,
+      VerificationState verification 3`,
+      OPTION_EXTENSIONS,
       message(
         "Declaration",
         "int32 number 1, string full_name 2, string type 3, bool reserved 5, bool repeated 6",

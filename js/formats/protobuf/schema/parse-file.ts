@@ -82,7 +82,7 @@ class FileParser {
     this.edition =
       known.find((edition) => edition === name) ??
       s.fail(`${keyword} ${quote(name)} is not supported: use ${known.map(quote).join(" or ")}`, token);
-    s.expect(";");
+    this.endLine(";");
     return true;
   }
 
@@ -98,13 +98,13 @@ class FileParser {
       if (modifier) s.next();
       const at = s.position();
       file.imports.push({ path: textOf(parseString(s, "a path in quotes")), at, modifier });
-      s.expect(";");
+      this.endLine(";");
     } else if (s.is("package")) {
       if (file.package) s.fail("a file has only one package");
       s.next();
       if (s.is(".")) s.unexpected("the package's name");
       ({ name: file.package, at: file.packageAt } = parseReference(s, "the package's name"));
-      s.expect(";");
+      this.endLine(";");
     } else if (s.is("syntax") || s.is("edition")) {
       s.fail(`the ${s.peek().text} line must be the first statement of a file`);
     } else {
@@ -122,8 +122,13 @@ class FileParser {
 
   /** Takes the `;` or `{` that ends a declaration's line, and the comment after it. */
   private endLine(symbol: string, declaration?: Declaration): void {
-    this.s.expect(symbol);
-    if (declaration) declaration.doc ??= this.s.peek().docOfPrevious;
+    const { s } = this;
+    const end = { offset: s.previousEnd };
+    // When the next statement starts on a line of its own, only the ";" is lost.
+    if (symbol === ";" && !s.is(";") && s.source.lineOf(end.offset) < s.source.lineOf(s.peek().offset))
+      s.error('expected ";" at the end of this line', end);
+    else s.expect(symbol);
+    if (declaration) declaration.doc ??= s.peek().docOfPrevious;
   }
 
   private block(declaration: Declaration | undefined, statement: () => void): void {
@@ -138,7 +143,7 @@ class FileParser {
   private option({ options }: Pick<Declaration, "options">): boolean {
     if (!this.s.accept("option")) return false;
     parseOption(this.s, options);
-    this.s.expect(";");
+    this.endLine(";");
     return true;
   }
 
@@ -182,7 +187,7 @@ class FileParser {
         s.next();
         this.ranges(message.extensionRanges, 1, MAX_FIELD_NUMBER);
         parseOptionList(s);
-        s.expect(";");
+        this.endLine(";");
       } else {
         message.fields.push(this.field(message, "message"));
       }
@@ -298,7 +303,7 @@ class FileParser {
     } else {
       this.ranges(reserved, least, most);
     }
-    s.expect(";");
+    this.endLine(";");
   }
 
   private enumBody(declaration: EnumDeclaration, container: Container): void {

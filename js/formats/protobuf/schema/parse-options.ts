@@ -1,6 +1,7 @@
+import { concatBytes } from "../../../io/byte-queue.js";
 import { quote } from "../../../model/fault.js";
-import type { Constant, OptionDeclaration, Reference } from "./declarations.js";
-import { joinBytes, type ProtoScanner } from "./scan.js";
+import { type Constant, MAX_NAME_LENGTH, type OptionDeclaration, type Reference } from "./declarations.js";
+import type { ProtoScanner } from "./scan.js";
 
 /** More digits than this are past every integer type, and are read as a float. */
 const MAX_INTEGER_LENGTH = 24;
@@ -10,7 +11,9 @@ export function parseReference(s: ProtoScanner, what: string): Reference {
   const at = s.position();
   let name = s.accept(".") ? "." : "";
   name += s.expectKind("name", what).text;
-  while (s.accept(".")) name += `.${s.expectKind("name", 'a name after "."').text}`;
+  while (name.length <= MAX_NAME_LENGTH && s.accept("."))
+    name += `.${s.expectKind("name", 'a name after "."').text}`;
+  if (name.length > MAX_NAME_LENGTH) s.fail(`a full name may have at most ${MAX_NAME_LENGTH} characters`, at);
   return { name, at };
 }
 
@@ -18,7 +21,7 @@ export function parseReference(s: ProtoScanner, what: string): Reference {
 export function parseString(s: ProtoScanner, what: string): Uint8Array {
   const parts = [s.expectKind("string", what)];
   while (s.peek().kind === "string") parts.push(s.next());
-  return joinBytes(parts.map(({ bytes }) => bytes as Uint8Array));
+  return concatBytes(parts.map(({ bytes }) => bytes as Uint8Array));
 }
 
 function parseNumber(s: ProtoScanner, what: string, negative: boolean): Constant {

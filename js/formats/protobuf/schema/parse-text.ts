@@ -21,12 +21,12 @@ export function parseText(text: string, options?: ParseOptions): Schema {
   return guardStack(() => link(units, diagnostics));
 }
 
-const builtInSchemas = /* @__PURE__ */ new Map<string, Schema>();
+const builtInTypes = /* @__PURE__ */ new Map<string, DeclaredType>();
 
 /** A top-level type of the built-in files, whether or not a schema imports it. */
 export function builtInType(name: string): DeclaredType | undefined {
-  const file = builtInPathOf(name);
-  if (file === undefined) return undefined;
-  if (!builtInSchemas.has(file)) builtInSchemas.set(file, parseText(builtInText(file) as string, { file }));
-  return builtInSchemas.get(file)?.types.get(name);
+  const file = builtInTypes.has(name) ? undefined : builtInPathOf(name);
+  if (file)
+    for (const entry of parseText(builtInText(file) as string, { file }).types) builtInTypes.set(...entry);
+  return builtInTypes.get(name);
 }

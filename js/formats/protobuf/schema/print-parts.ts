@@ -3,6 +3,7 @@ import { describeValue } from "../../../model/fault.js";
 import type { RecordType, Type } from "../../../model/types.js";
 import type { Row } from "../../../model/values.js";
 import { defaultJsonName } from "../scalars.js";
+import { MAX_NAME_LENGTH } from "./declarations.js";
 import type { Described, FieldDescriptor } from "./descriptors.js";
 import { builtInType } from "./parse-text.js";
 
@@ -22,7 +23,11 @@ export function nameText(name: string | null): string {
 }
 
 export function referenceText(name: string | null): string {
-  return checked(name, (text) => text.replace(/^\./, "").split(".").every(isName), "a full name");
+  return checked(
+    name,
+    (text) => text.length <= MAX_NAME_LENGTH && text.replace(/^\./, "").split(".").every(isName),
+    "a full name",
+  );
 }
 
 export function stringText(text: string): string {

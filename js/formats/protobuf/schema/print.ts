@@ -34,10 +34,11 @@ class Siblings {
     scope: string,
     fields: FieldDescriptor[],
   ) {
-    const indexes = new Map(messages.map(({ name }, index) => [`${scope}.${name}`, index]));
+    const prefix = `${scope}.`;
+    const indexes = new Map(messages.map(({ name }, index) => [name, index]));
     for (const field of fields) {
       const name = field.type_name ?? "";
-      const index = indexes.get(name.startsWith(".") ? name : `${scope}.${name}`);
+      const index = indexes.get(name.startsWith(prefix) ? name.slice(prefix.length) : name);
       if (index === undefined || this.taken.has(index)) continue;
       const { options, field: parts } = messages[index];
       const isMap = options?.map_entry && parts.length === 2 && field.label === "LABEL_REPEATED";
@@ -150,7 +151,7 @@ class Printer {
   ): void {
     const message = messages[index];
     const path = `${listPath},${index}`;
-    const scope = `${outer}.${message.name}`;
+    const scope = referenceText(`${outer}.${nameText(message.name)}`);
     const siblings = new Siblings(message.nested_type, `${path},3`, scope, [
       ...message.field,
       ...message.extension,

@@ -1,3 +1,4 @@
+import { platform } from "#platform/core";
 import { Scanner, type Token } from "../../../io/diagnostics/scanner.js";
 import { quote } from "../../../model/fault.js";
 
@@ -9,6 +10,7 @@ export interface ProtoToken extends Token {
 }
 
 const SPACE = /[ \t\r\n\f\v]+/y;
+const BLANK_LINE = /(?:\n|\r(?!\n))[ \t]*[\r\n]/;
 const NAME = /[A-Za-z_]\w*/y;
 const NUMBER = /0[xX][\da-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?/y;
 const LINE_COMMENT = /\/\/[^\r\n]*/y;
@@ -17,27 +19,21 @@ const ESCAPE =
   /\\(?:[0-7]{1,3}|[xX][\da-fA-F]{1,2}|u[dD][89abAB][\da-fA-F]{2}\\u[dD][c-fC-F][\da-fA-F]{2}|u[\da-fA-F]{4}|U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|[abfnrtv\\?'"])/y;
 const CONTROLS: Record<string, number> = { a: 7, b: 8, f: 12, n: 10, r: 13, t: 9, v: 11 };
 
-function escapedBytes(written: string): Uint8Array {
+function escapedByte(written: string): number {
   const letter = written[1];
-  const hex = (digits: string) => Number.parseInt(digits, 16);
-  if (/\d/.test(letter)) return Uint8Array.of(Number.parseInt(written.slice(1), 8));
-  if (letter === "x" || letter === "X") return Uint8Array.of(hex(written.slice(2)));
-  if (letter !== "u" && letter !== "U") return Uint8Array.of(CONTROLS[letter] ?? letter.charCodeAt(0));
-  return new TextEncoder().encode(String.fromCodePoint(...written.split(/\\u/i).slice(1).map(hex)));
+  if (/\d/.test(letter)) return Number.parseInt(written.slice(1), 8);
+  return /x/i.test(letter)
+    ? Number.parseInt(written.slice(2), 16)
+    : (CONTROLS[letter] ?? letter.charCodeAt(0));
 }
 
-export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    joined.set(part, at);
-    at += part.length;
-  }
-  return joined;
+function escapedText(written: string): string {
+  const [, ...points] = written.split(/\\u/i);
+  return String.fromCodePoint(...points.map((digits) => Number.parseInt(digits, 16)));
 }
 
 export function textOf(bytes: Uint8Array): string {
-  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  return platform.text.utf8(bytes, 0, bytes.length);
 }
 
 function commentLines(comment: string): string[] {
@@ -74,15 +70,15 @@ export class ProtoScanner extends Scanner<ProtoToken> {
 
   /** A comment documents what follows it, unless a blank line parts them or it ends another's line. */
   private skipComments(): Pick<ProtoToken, "doc" | "docOfPrevious"> {
-    let leading: string[] = [];
-    const trailing: string[] = [];
-    for (let onPreviousLine = this.offset > 0; ; ) {
-      const lineEnds = this.match(SPACE)?.match(/\r\n?|\n/g)?.length ?? 0;
-      if (lineEnds > 0) onPreviousLine = false;
-      if (lineEnds > 1) leading = [];
+    let comments: string[] = [];
+    let trailing: string[] | undefined = this.offset > 0 ? undefined : [];
+    for (;;) {
+      const space = this.match(SPACE) ?? "";
+      if (!trailing && /[\r\n]/.test(space)) [trailing, comments] = [comments, []];
+      if (comments.length > 0 && BLANK_LINE.test(space)) comments = [];
       const comment = this.match(LINE_COMMENT) ?? this.blockComment();
-      if (comment === undefined) return { doc: docOf(leading), docOfPrevious: docOf(trailing) };
-      (onPreviousLine ? trailing : leading).push(comment);
+      if (comment === undefined) return { doc: docOf(comments), docOfPrevious: trailing && docOf(trailing) };
+      comments.push(comment);
     }
   }
 
@@ -95,29 +91,28 @@ export class ProtoScanner extends Scanner<ProtoToken> {
     return text.slice(offset, this.offset);
   }
 
+  /** The bytes of a string whose opening quote has been read. */
   private stringBytes(delimiter: string): Uint8Array {
-    const start = this.offset - 1;
-    const encoder = new TextEncoder();
-    const parts: Uint8Array[] = [];
-    for (;;) {
+    const { text, offset: start } = this;
+    let end = start;
+    for (; end < text.length && !`${delimiter}\r\n`.includes(text[end]); end++)
+      if (text[end] === "\\" && /[^\r\n]/.test(text.charAt(end + 1))) end++;
+    if (text[end] !== delimiter) this.error("this string is not closed on its line", { offset: start - 1 });
+    const bytes = new Uint8Array(3 * (end - start));
+    let size = 0;
+    while (this.offset < end) {
       const { offset } = this;
-      const character = this.text[offset];
-      if (character === undefined || character === "\n" || character === "\r") {
-        this.error("this string is not closed on its line", { offset: start });
-        break;
-      }
-      if (character === delimiter) {
-        this.offset++;
-        break;
-      }
-      if (character !== "\\") {
-        parts.push(encoder.encode(this.match(PLAIN_TEXT) ?? this.text[this.offset++]));
-        continue;
-      }
       const written = this.match(ESCAPE);
-      if (written) parts.push(escapedBytes(written));
-      else this.error(`${quote(this.text.slice(offset, ++this.offset + 1))} starts no escape`, { offset });
+      if (written && !/^\\u/i.test(written)) {
+        bytes[size++] = escapedByte(written);
+      } else if (written || text[offset] !== "\\") {
+        const part = written ? escapedText(written) : (this.match(PLAIN_TEXT) ?? text[this.offset++]);
+        size += platform.text.writeUtf8(part, bytes, size);
+      } else {
+        this.error(`${quote(text.slice(offset, ++this.offset + 1))} starts no escape`, { offset });
+      }
     }
-    return joinBytes(parts);
+    if (text[end] === delimiter) this.offset++;
+    return bytes.slice(0, size);
   }
 }

@@ -4,10 +4,7 @@ import { didYouMean } from "../../../io/diagnostics/suggest.js";
 import { quote } from "../../../model/fault.js";
 import { SCALARS } from "../scalars.js";
 import { builtInPathOf } from "./built-in.js";
-import type { FileDeclaration, Reference } from "./declarations.js";
-
-/** Each nested name repeats its scope's, so without a bound a small file could name gigabytes. */
-const MAX_SCOPE_NAME = 1024;
+import { type FileDeclaration, MAX_NAME_LENGTH, type Reference } from "./declarations.js";
 
 export type SymbolKind =
   "package" | "message" | "enum" | "enum value" | "field" | "oneof" | "extension" | "service" | "method";
@@ -69,8 +66,8 @@ export class Symbols {
     const rival = parent.members?.get(name);
     if (kind === "package" && rival?.kind === kind) return rival;
     const scope = new Scope(name, kind, parent, { file, at });
-    if (holdsNames(scope) && scope.fullName.length > MAX_SCOPE_NAME) {
-      this.diagnostics.error(at, `a full name may have at most ${MAX_SCOPE_NAME} characters`);
+    if (holdsNames(scope) && scope.fullName.length > MAX_NAME_LENGTH) {
+      this.diagnostics.error(at, `a full name may have at most ${MAX_NAME_LENGTH} characters`);
       this.diagnostics.finish();
     }
     if (rival?.origin) {
