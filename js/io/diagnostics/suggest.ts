@@ -2,50 +2,47 @@ import { quote } from "../../model/fault.js";
 
 /** Longer names get no suggestion, which keeps the cost of one linear in the size of the schema. */
 const LONGEST_NAME = 120;
-const MOST_CANDIDATES = 5000;
+const MOST_CANDIDATES = 3000;
 
-/** Insertions, deletions, replacements and swaps of neighbours; `most + 1` if there are more. */
-function editDistance(first: string, second: string, most: number): number {
-  if (Math.abs(first.length - second.length) > most) return most + 1;
-  // Without a shared start, unlike names are told apart within a few rows.
-  let shared = 0;
-  while (shared < first.length && first[shared] === second[shared]) shared++;
-  const [a, b] = [first.slice(shared), second.slice(shared)];
-  let older: number[] = [];
-  let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 1; i <= a.length; i++) {
-    const row = new Array<number>(b.length + 1).fill(most + 1);
-    row[0] = i;
-    for (let j = Math.max(1, i - most); j <= Math.min(b.length, i + most); j++) {
-      row[j] = Math.min(previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1));
-      if (i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]) {
-        row[j] = Math.min(row[j], older[j - 2] + 1);
-      }
-    }
-    if (Math.min(...row) > most) return most + 1;
-    [older, previous] = [previous, row];
-  }
-  return previous[b.length];
+/** Whether at most `edits` insertions, deletions, replacements and swaps turn `a` from `i` into `b` from `j`. */
+function isNear(a: string, b: string, edits: number, i = 0, j = 0): boolean {
+  if (Math.abs(a.length - i - (b.length - j)) > edits) return false;
+  let same = 0;
+  while (i + same < a.length && a.charCodeAt(i + same) === b.charCodeAt(j + same)) same++;
+  const x = i + same;
+  const y = j + same;
+  if (x === a.length || y === b.length) return true;
+  return (
+    edits > 0 &&
+    (isNear(a, b, edits - 1, x + 1, y + 1) ||
+      isNear(a, b, edits - 1, x + 1, y) ||
+      isNear(a, b, edits - 1, x, y + 1) ||
+      (a[x] === b[y + 1] && a[x + 1] === b[y] && isNear(a, b, edits - 1, x + 2, y + 2)))
+  );
+}
+
+function lastPart(name: string): string {
+  return name.slice(name.lastIndexOf(".") + 1);
 }
 
 /** The candidate that `name` most likely stands for: a near spelling, or the same with its namespace. */
 export function closestName(name: string, candidates: Iterable<string>): string | undefined {
   if (name.length > LONGEST_NAME) return undefined;
   const wanted = name.toLowerCase();
-  const lastPart = wanted.slice(wanted.lastIndexOf(".") + 1);
-  const most = Math.min(3, Math.floor((lastPart.length + 1) / 3));
+  const wantedPart = lastPart(wanted);
   let best: string | undefined;
-  let bestScore = most + 1;
+  // Twice the edits, and one more if only the last parts were compared.
+  let bestScore = 2 * Math.min(3, Math.floor((wantedPart.length + 1) / 3)) + 2;
   let seen = 0;
   for (const candidate of candidates) {
     if (++seen > MOST_CANDIDATES) break;
     if (candidate === name || candidate.length > LONGEST_NAME) continue;
     const lower = candidate.toLowerCase();
-    const score = Math.min(
-      editDistance(wanted, lower, most),
-      editDistance(lastPart, lower.slice(lower.lastIndexOf(".") + 1), most) + 0.5,
-    );
-    if (score < bestScore) [best, bestScore] = [candidate, score];
+    const part = lastPart(lower);
+    for (let score = 0; score < bestScore; score++) {
+      const isMatch = score & 1 ? isNear(wantedPart, part, score >> 1) : isNear(wanted, lower, score >> 1);
+      if (isMatch) [best, bestScore] = [candidate, score];
+    }
   }
   return best;
 }
