@@ -86,8 +86,11 @@ export function* walkImports<Unit, Request extends Import<Unit>>(
   const units = new Map<string | undefined, Unit>();
   let bytes = 0;
   const unitOf = ({ file, text, identity }: FoundFile, via?: Request): Unit => {
-    let unit = units.get(identity);
+    // A root with no name is known by its text when a cycle leads back to it.
+    let unit = units.get(root.identity === undefined && text === root.text ? undefined : identity);
     if (unit === undefined) {
+      // Names count too, since a chain of relative imports can make each longer than the last.
+      if (via) bytes += file?.length ?? 0;
       bytes += text.length > limits.schemaBytes ? text.length : utf8Length(text);
       if (bytes > limits.schemaBytes) throw limitError("schemaBytes", limits);
       unit = guardStack(() => language.parse(new SourceFile(text, file), diagnostics, limits, via));

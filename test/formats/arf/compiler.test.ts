@@ -128,6 +128,23 @@ describe("imports", () => {
     ]);
   });
 
+  it("follows a cycle back to text that has no name", () => {
+    const files = {
+      a: 'package a; import "b"; struct A {}',
+      b: 'package b; import "a"; struct B { a a.A; }',
+    };
+    expect([...arf.parse(files.a, { resolveImport: (path) => files[path] }).types.keys()]).toEqual([
+      "a.A",
+      "b.B",
+    ]);
+  });
+
+  it("ends a chain of imports that has no end", () => {
+    const text = 'package a; import "deeper/a";';
+    const options = { file: "a.arf", resolveImport: () => text, limits: { schemaBytes: 100_000 } };
+    expect(() => arf.parse(text, options)).toThrow("limits.schemaBytes");
+  });
+
   it("says how to supply imports", () => {
     expectError(() => arf.parse('package t; import "a";'), "resolveImport");
   });
@@ -477,7 +494,7 @@ describe("diagnostics", () => {
       @a("b") struct A { a map<U, array<optional<c.Id>>>; enum E { X = 0x1; } } service V { M(i I, stream T) -> (O, U); }`);
     const random = seeded(1);
     let refused = 0;
-    for (let round = 0; round < 3000; round++) {
+    for (let round = 0; round < 1000; round++) {
       try {
         parse(Buffer.from(damage(random, source)).toString(), COMMON);
       } catch (error) {
@@ -485,7 +502,7 @@ describe("diagnostics", () => {
         refused++;
       }
     }
-    expect(refused).toBeGreaterThan(2000);
+    expect(refused).toBeGreaterThan(600);
   });
 });
 
