@@ -27,7 +27,8 @@ export function checkCompatibility(
     throw usageError(`expected options such as { mode: "full" }, found ${describeValue(options)}`);
   }
   const mode = oneOf("mode", options.mode, ["backward", "forward", "full"]);
-  const [newType, oldType] = [toSchema(next).type, toSchema(previous).type];
+  // What is in use cannot be mended, so it gets the rules of a header.
+  const [newType, oldType] = [toSchema(next).type, toSchema(previous, { strict: false }).type];
   return [
     ...(mode === "forward" ? [] : findBreaks(oldType, newType, "the new schema cannot read old data")),
     ...(mode === "backward" ? [] : findBreaks(newType, oldType, "the old schema cannot read new data")),
