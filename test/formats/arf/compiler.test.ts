@@ -225,6 +225,7 @@ describe("declarations", () => {
     ["a member declared twice", "enum E { A = 1; A = 2; }", "already declared"],
     ["a member in lower case", "enum E { a = 1; }", "SCREAMING_SNAKE_CASE"],
     ["a field number", "struct A { a string = 1; }", "no number"],
+    ["a type before its field's name", "struct A { string name; }", '"name string;"'],
     ["a field declared twice", "struct A { a bool; a bool; }", "already declared"],
     ["a field in camel case", "struct A { userId bool; }", "snake_case"],
     ["a field with an accent", "struct A { café bool; }", "snake_case"],

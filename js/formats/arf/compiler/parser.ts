@@ -1,6 +1,7 @@
 import { didYouMean } from "../../../io/diagnostics/suggest.js";
 import { quote } from "../../../model/fault.js";
 import type { Annotated } from "../../../model/types.js";
+import { BUILTINS } from "./builtins.js";
 import type { ArfScanner } from "./scanner.js";
 import type {
   DeclarationNode,
@@ -34,7 +35,7 @@ const MAX_DISCRIMINANT = 65535;
 const MISPLACED_ANNOTATION =
   "an annotation may stand only before a struct, an enum, a service, a method, a field or an enum's member";
 
-export const COMPOSITE_ARITY: ReadonlyMap<string, number> = /* @__PURE__ */ new Map([
+const COMPOSITE_ARITY: ReadonlyMap<string, number> = /* @__PURE__ */ new Map([
   ["array", 1],
   ["optional", 1],
   ["map", 2],
@@ -193,6 +194,10 @@ export class Parser {
 
   private field(fields: FieldNode[], notes: Annotated): void {
     const { scanner } = this;
+    const [first, second] = [scanner.peek().text, scanner.peek(1).text];
+    if (BUILTINS.has(first) && !BUILTINS.has(second) && SNAKE.pattern.test(second) && scanner.is(";", 2)) {
+      scanner.fail(`a field's name comes before its type, as in "${second} ${first};"`);
+    }
     fields.push({ ...this.name("a field's name", SNAKE), notes, type: this.type() });
     if (scanner.is("=") || scanner.peek().kind === "number") {
       scanner.fail("a field has no number and no default: its place in the struct identifies it");
