@@ -22,6 +22,7 @@ const FLAGS: readonly [option: string, flag: string][] = [
   ["logical: false", "--no-logical"],
   ['invalidUtf8: "replace"', "--invalid-utf8 replace"],
   ["recover: true", "--recover"],
+  ["read by avro.codec(schema).decodeMany", "read with --schema, as arf and Protobuf are"],
   ["includePaths", "--include"],
 ];
 

@@ -84,9 +84,9 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const isSchema = (path: string): boolean =>
     flags.against !== undefined || (flags.schema === undefined && schemaFormatOf(path) !== undefined);
   const hasData = files.length === 0 || !files.every(isSchema);
-  // JS values have limits of their own, such as the range of a Date, that do not make data invalid.
-  const readRows =
-    hasData && (await (await import("../data.js")).prepareReading({ ...flags, logical: false }));
+  // A value past the range of a Date is still valid data.
+  const logical = { date: false, "timestamp-millis": false } as const;
+  const readRows = hasData && (await (await import("../data.js")).prepareReading({ ...flags, logical }));
   await forEachInput(files, async (input) => {
     if (!readRows || isSchema(input.path)) return checkSchema(input, flags);
     await readRows(input, async (rows) => {
