@@ -97,13 +97,16 @@ export class ColumnReader {
   }
 
   private mixtureOf(readings: Reading[]): Decoder {
-    const { own, settings } = this.writers;
-    if (!own) throw usageError("the batch has several schemas, so its columns need a readerSchema");
+    const { own } = this.writers;
+    const { type } = (own ?? readings[0]).layout.one;
+    if (!own && readings.some(({ layout }) => layout.one.type !== type)) {
+      throw usageError("the batch has several schemas, so its columns need a readerSchema");
+    }
     const key = readings.map(({ number }) => number).join();
     const known = this.mixtures.get(key);
     if (known) return known;
     const cases = readings.map(({ layout }) => layout.one);
-    const layout = layoutOfPlan({ op: "choice", type: own.layout.one.type, selector: "zigzag", cases });
-    return this.mixtures.set(key, new Decoder(layout, settings, runtimeSpecializer));
+    const layout = layoutOfPlan({ op: "choice", type, selector: "zigzag", cases });
+    return this.mixtures.set(key, new Decoder(layout, this.writers.settings, runtimeSpecializer));
   }
 }

@@ -23,7 +23,7 @@ const enum Magic {
   Guid,
 }
 
-const ID_PREFIX_BYTES = 5;
+export const ID_PREFIX_BYTES = 5;
 const GUID_PREFIX_BYTES = 17;
 
 export function headerName(isKey: boolean): string {
@@ -81,6 +81,11 @@ export class Frame {
       throw this.badPrefix();
     }
     return true;
+  }
+
+  /** Whether the message starts with an id, as most do. */
+  get startsWithId(): boolean {
+    return this.prefix === this.bytes && this.position === ID_PREFIX_BYTES;
   }
 
   /** A ZigZag varint that is not negative, or -1. */

@@ -10,10 +10,10 @@ import { DecodeError, SchemaError, usageError } from "../model/errors.js";
 import { guardStack } from "../model/limits.js";
 import type { Settings } from "../model/options.js";
 import type { RecordType, Type } from "../model/types.js";
-import type { Layout } from "../plan/plan.js";
+import { type Layout, type RecordStep, SKIPPED } from "../plan/plan.js";
 import type { Api } from "./api.js";
 import { BoundedCache, InFlight } from "./cache.js";
-import { type Frame, type SchemaKey, zigzagBytes } from "./framing.js";
+import { type Frame, ID_PREFIX_BYTES, type SchemaKey, zigzagBytes } from "./framing.js";
 import {
   findMessage,
   type MessageNode,
@@ -41,6 +41,12 @@ export interface Writer {
 const MAX_WRITERS = 1000;
 /** Below this, a byte is no Protobuf tag, since no field has the number 0. */
 const FIRST_TAG = 8;
+
+const SKIP_ID: RecordStep = {
+  field: SKIPPED,
+  name: "id",
+  item: { op: "fixed", type: { kind: "fixed", name: "Id", size: ID_PREFIX_BYTES }, size: ID_PREFIX_BYTES },
+};
 
 const plainPayload = (frame: Frame): Uint8Array => frame.payload();
 
@@ -138,8 +144,17 @@ export class Writers {
 
   private avroWriter(type: Type): Writer {
     const reader = this.own?.layout.one.type;
-    const reading = this.readingOf(reader ? layoutOfPlan(resolvePlan(type, reader)) : avroLayout(type));
-    return { reading: () => reading, payload: type.kind === "bytes" ? payloadWithLength : plainPayload };
+    const plan = reader ? resolvePlan(type, reader) : avroLayout(type).one;
+    const bare = this.readingOf(layoutOfPlan(plan));
+    if (plan.op !== "record") {
+      return { reading: () => bare, payload: type.kind === "bytes" ? payloadWithLength : plainPayload };
+    }
+    // The engines pass over the id, because a view without it costs a quarter of decoding a small message.
+    const whole = this.readingOf(layoutOfPlan({ ...plan, steps: [SKIP_ID, ...plan.steps] }));
+    return {
+      reading: (frame) => (frame.startsWithId ? whole : bare),
+      payload: (frame) => (frame.startsWithId ? frame.bytes : frame.payload()),
+    };
   }
 
   private protobufWriter(schema: ProtobufSchema): Writer {

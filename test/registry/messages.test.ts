@@ -152,6 +152,17 @@ describe.each(ENGINES)("a deserializer on the $name", ({ options }) => {
     });
   });
 
+  it("reads a recursive record, and the same schema by id and by header in one batch", async () => {
+    const schema = { type: "record", name: "Node", fields: [{ name: "next", type: ["null", "Node"] }] };
+    const { encode } = await registry.serializer({ topic: "nodes", schema });
+    const chain = { next: { next: { next: null } } };
+    const reader = registry.deserializer({ readerSchema: schema, ...options });
+    expect((await reader.decodeMany([encode(chain)])).values).toEqual([chain]);
+    const [bytes] = mixed(1);
+    const inHeader = { value: bytes.subarray(5), headers: { __value_schema_id: bytes.subarray(0, 5) } };
+    expect((await registry.deserializer(options).decodeColumns([bytes, inHeader])).indexes).toEqual([0, 1]);
+  });
+
   it("reports bad messages by index, and keeps the rest", async () => {
     const [first, second] = mixed(2);
     const messages = [
