@@ -5,7 +5,7 @@ import { EncodeError, usageError } from "../model/errors.js";
 import { inField, publicError } from "../model/fault.js";
 import type { Type } from "../model/types.js";
 import { Dictionary } from "./dictionary.js";
-import { schemaOf, shapeOf } from "./fields.js";
+import { type LogicalChoice, schemaOf, shapeOf } from "./fields.js";
 import { bitAt } from "./format.js";
 import { type BinaryColumn, decimalText, decimalValues, intervalValues } from "./logical-buffers.js";
 
@@ -50,7 +50,7 @@ export class ArrayMaker {
   constructor(
     first: Columns,
     root: Type | undefined,
-    private readonly options: { logical: boolean; dictionariesGrow: boolean },
+    private readonly options: { logical: LogicalChoice; dictionariesGrow: boolean },
   ) {
     this.schema = publicly(() => schemaOf(first, root, options.logical));
     this.shape = shapeOf(first);
@@ -85,43 +85,46 @@ export class ArrayMaker {
     const isPresent: Presence = validity ? (row) => bitAt(validity, row) && isReached(row) : isReached;
     if (column.kind === "union") return this.union(type as arrow.UnionType, column, isPresent);
     const nullCount = validity ? countNulls(validity, length) : 0;
-    const base = { type, length, nullCount, validity: validity && nullCount > 0 ? validity : NO_NULLS };
+    const bits = validity && nullCount > 0 ? validity : NO_NULLS;
+    const { offsets, values, children } = this.contents(type, column, isPresent);
+    return { type, length, nullCount, validity: bits, offsets, values, children };
+  }
+
+  private contents(
+    type: arrow.DataType,
+    column: Exclude<Column, { kind: "null" | "union" }>,
+    isPresent: Presence,
+  ): Pick<ArrowArray, "offsets" | "values" | "children"> {
     switch (column.kind) {
       case "string":
       case "bytes":
       case "fixed":
-        return { ...base, ...binaryBuffers(type, column, isPresent) };
+        return binaryBuffers(type, column, isPresent);
       case "enum": {
         const { id } = type as arrow.DictionaryType;
         const dictionary = this.dictionaries.get(id) ?? new Dictionary(this.options.dictionariesGrow);
         this.dictionaries.set(id, dictionary);
-        return { ...base, values: dictionary.indexesOf(column) };
+        return { values: dictionary.indexesOf(column) };
       }
       case "list": {
         const [item] = (type as arrow.ListType).children;
-        const children = [this.array(item.type, column.children[0], ALWAYS)];
-        return { ...base, offsets: column.offsets, children };
+        return { offsets: column.offsets, children: [this.array(item.type, column.children[0], ALWAYS)] };
       }
       case "map": {
         const entry = (type as arrow.MapType).children[0].type as arrow.StructType;
         const children = column.children.map((child, at) =>
           this.array(entry.children[at].type, child, ALWAYS),
         );
-        const entries = {
-          type: entry,
-          length: children[0].length,
-          nullCount: 0,
-          validity: NO_NULLS,
-          children,
+        const { length } = children[0];
+        const entries = { type: entry, length, nullCount: 0, validity: NO_NULLS, children };
+        return { offsets: column.offsets, children: [entries] };
+      }
+      case "record":
+        return {
+          children: this.named((type as arrow.StructType).children, column.children, () => isPresent),
         };
-        return { ...base, offsets: column.offsets, children: [entries] };
-      }
-      case "record": {
-        const fields = (type as arrow.StructType).children;
-        return { ...base, children: this.named(fields, column.children, () => isPresent) };
-      }
       default:
-        return { ...base, values: column.values };
+        return { values: column.values };
     }
   }
 

@@ -1,6 +1,7 @@
 import * as arrow from "@uwdata/flechette";
 import type { Column, Columns } from "../model/columns.js";
-import { Fault, inField } from "../model/fault.js";
+import { usageError } from "../model/errors.js";
+import { describeValue, Fault, inField } from "../model/fault.js";
 import { camelCase } from "../model/shape.js";
 import { childTypes, type Logical, type TimeName, type Type } from "../model/types.js";
 import { ENUM_KEY, type EnumNote, EXTENSION_KEY, LOGICAL_KEY, ROOT_KEY, UUID_EXTENSION } from "./format.js";
@@ -23,6 +24,14 @@ const TIME_TYPES: Record<TimeName, [kind: Column["kind"], make: () => arrow.Data
   "local-timestamp-micros": ["int64", () => arrow.timestamp(MICROSECOND)],
   "local-timestamp-nanos": ["int64", () => arrow.timestamp(NANOSECOND)],
 };
+
+/** Whether logical types get their Arrow types: all, none, or all but some. */
+export type LogicalChoice = boolean | Readonly<Partial<Record<Logical["name"], false>>>;
+
+export function checkLogical(choice: LogicalChoice = true): LogicalChoice {
+  if (typeof choice === "boolean" || (typeof choice === "object" && choice !== null)) return choice;
+  throw usageError(`logical must be a boolean, or such as { uuid: false }, not ${describeValue(choice)}`);
+}
 
 function logicalType(
   logical: Logical,
@@ -55,7 +64,7 @@ function mayHoldNull(column: Column): boolean {
  * The Arrow schema of a batch. The model's `root`, where it is known, adds notes by which reading the
  * IPC back finds enums and roots that are not records.
  */
-export function schemaOf(batch: Columns, root: Type | undefined, usesLogical: boolean): arrow.Schema {
+export function schemaOf(batch: Columns, root: Type | undefined, choice: LogicalChoice): arrow.Schema {
   let dictionaries = 0;
 
   function fieldOf(name: string, column: Column, declared: Type | undefined): arrow.Field {
@@ -65,7 +74,9 @@ export function schemaOf(batch: Columns, root: Type | undefined, usesLogical: bo
       const members = type.members.map(({ name, value }): [string, number] => [name, value]);
       notes.set(ENUM_KEY, JSON.stringify({ name: type.name, open: type.open, members } satisfies EnumNote));
     }
-    const logical = usesLogical && column.logical && logicalType(column.logical, column, notes);
+    const isWanted =
+      typeof choice === "boolean" ? choice : column.logical && choice[column.logical.name] !== false;
+    const logical = isWanted && column.logical && logicalType(column.logical, column, notes);
     const dataType = logical || plainType(column, type ? childTypes(type) : []);
     return arrow.field(name, dataType, mayHoldNull(column), notes.size > 0 ? notes : undefined);
   }

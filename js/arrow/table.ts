@@ -4,14 +4,14 @@ import type { Columns } from "../model/columns.js";
 import { EncodeError } from "../model/errors.js";
 import { type Limits, limitError, resolveLimits } from "../model/limits.js";
 import { sumOf } from "../model/memoize.js";
-import { oneOf } from "../model/options.js";
 import { ArrayMaker, type ArrowArray } from "./arrays.js";
 import type { Dictionary } from "./dictionary.js";
+import { checkLogical, type LogicalChoice } from "./fields.js";
 import { type ArrowInput, type ColumnSource, columnSource, emptyBatch, requireColumns } from "./input.js";
 
 export interface TableOptions {
-  /** `false` gives logical types the Arrow type of their underlying values. Default `true`. */
-  logical?: boolean;
+  /** `false` keeps underlying values for all logical types, and `{ uuid: false }` for one. Default `true`. */
+  logical?: LogicalChoice;
   /**
    * How the table turns its buffers into JS values: flechette's own options. So that nothing is rounded,
    * `useBigInt`, `useDecimalInt` and (without `useDate`) `useBigIntTimestamp` default to `true`.
@@ -23,24 +23,23 @@ export interface TableOptions {
 
 type Batch = arrow.Batch<unknown>;
 
-function sizeOf({ validity, typeIds, offsets, values, children = [] }: ArrowArray): number {
-  return (
-    sumOf([validity, typeIds, offsets, values], (view) => view?.byteLength ?? 0) + sumOf(children, sizeOf)
-  );
+/** Nearly all of it: bitmaps and type ids are small beside the rest. */
+function sizeOf({ offsets, values, children }: ArrowArray): number {
+  return (offsets?.byteLength ?? 0) + (values?.byteLength ?? 0) + (children ? sumOf(children, sizeOf) : 0);
 }
 
 class TableBuilder {
   private maker: ArrayMaker | undefined;
   private readonly batches: ArrowArray[][] = [];
   private readonly dictionaries = new Map<number, arrow.Column<unknown>>();
-  private readonly logical: boolean;
+  private readonly logical: LogicalChoice;
   private readonly extraction: arrow.ExtractionOptions;
 
   constructor(
     private readonly source: ColumnSource,
     { logical, values = {} }: TableOptions,
   ) {
-    this.logical = oneOf("logical", logical, [true, false]);
+    this.logical = checkLogical(logical);
     this.extraction = {
       useBigInt: true,
       useDecimalInt: true,
@@ -72,9 +71,10 @@ class TableBuilder {
   }
 
   private batchOf(array: ArrowArray): Batch {
-    const { type } = array;
+    const { type, length, nullCount, validity, typeIds, offsets, values } = array;
+    const children = array.children?.map((child) => this.batchOf(child));
     const Kind = arrow.batchType(type, this.extraction) as new (parts: object) => Batch;
-    const batch = new Kind({ ...array, children: array.children?.map((child) => this.batchOf(child)) });
+    const batch = new Kind({ type, length, nullCount, validity, typeIds, offsets, values, children });
     if (type.typeId === arrow.Type.Dictionary) {
       (batch as Batch & { setDictionary(column: unknown): void }).setDictionary(this.dictionaryOf(type));
     }

@@ -3,14 +3,15 @@ import { writeFileAtomically } from "../io/write-file.js";
 import type { Columns } from "../model/columns.js";
 import { oneOf, type StreamOptions } from "../model/options.js";
 import { ArrayMaker } from "./arrays.js";
+import { checkLogical, type LogicalChoice } from "./fields.js";
 import { type ArrowInput, type ColumnSource, columnSource, emptyBatch, requireColumns } from "./input.js";
 import { IpcEncoder } from "./ipc-encoder.js";
 
 export interface ArrowWriteOptions extends Pick<StreamOptions, "signal" | "onProgress"> {
   /** Default `"stream"` in `write`. In `writeFile` it is `"file"`, unless the path ends in `.arrows`. */
   format?: "stream" | "file";
-  /** `false` gives logical types the Arrow type of their underlying values. Default `true`. */
-  logical?: boolean;
+  /** `false` keeps underlying values for all logical types, and `{ uuid: false }` for one. Default `true`. */
+  logical?: LogicalChoice;
 }
 
 /** The batches, tied to the source, so that however their iteration ends it releases that too. */
@@ -40,7 +41,7 @@ function closingBatches({ batches, close }: ColumnSource, onFailure: () => void)
 export function ipcStream(source: ColumnSource, options: ArrowWriteOptions = {}): ReadableStream<Uint8Array> {
   const { signal, onProgress } = options;
   const isFile = oneOf("format", options.format, ["stream", "file"]) === "file";
-  const logical = oneOf("logical", options.logical, [true, false]);
+  const logical = checkLogical(options.logical);
   let output: { maker: ArrayMaker; encoder: IpcEncoder } | undefined;
   let rows = 0;
   let isWhole = true;

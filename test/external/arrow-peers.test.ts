@@ -174,6 +174,13 @@ describe.skipIf(!CORPUS)("the corpus as Arrow IPC", () => {
 });
 
 describe("our IPC", () => {
+  it("gives polars a uuid's bytes when its extension is turned off", async () => {
+    const codec = avro.codec({ type: "fixed", name: "Id", size: 16, logicalType: "uuid" });
+    const bytes = new Uint8Array(16).fill(7);
+    const ipc = await bytesOf(write(codec.decodeColumns(bytes), { logical: { uuid: false } }));
+    expect((await readIpc(pl.readIPCStream(Buffer.from(ipc)).writeIPC())).rows).toEqual([{ value: bytes }]);
+  });
+
   it("gives both peers an open enum whose dictionary changes, and a schema with no rows", async () => {
     const codec = protobuf.codec(
       protobuf.parse('syntax = "proto3"; enum K { A = 0; } message R { K k = 1; }'),
