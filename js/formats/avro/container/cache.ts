@@ -1,11 +1,10 @@
 import { Decoder } from "../../../engine/decoder.js";
-import { Encoder } from "../../../engine/encoder.js";
 import { runtimeSpecializer } from "../../../engine/generator/compile.js";
 import { guardStack, type Limits, MiB } from "../../../model/limits.js";
 import type { Settings } from "../../../model/options.js";
-import { avroLayout, layoutOfPlan } from "../layout.js";
+import type { Type } from "../../../model/types.js";
+import type { Plan } from "../../../plan/plan.js";
 import { avroLowering } from "../lower.js";
-import { resolvePlan } from "../resolve.js";
 import { documentFromText } from "../schema/document.js";
 import { schemaFromJson } from "../schema/from-json.js";
 import type { Schema } from "../schema/schema.js";
@@ -15,7 +14,7 @@ const MAX_ENTRIES = 64;
 const MAX_KEY_CHARACTERS = MiB;
 
 /** Drops what was used longest ago. */
-class BoundedCache<Value> {
+export class BoundedCache<Value> {
   private readonly entries = new Map<string, Value>();
   private characters = 0;
 
@@ -36,7 +35,6 @@ class BoundedCache<Value> {
 
 const schemas = /* @__PURE__ */ new BoundedCache<Schema>();
 const decoders = /* @__PURE__ */ new BoundedCache<Decoder>();
-const encoders = /* @__PURE__ */ new BoundedCache<Encoder>();
 const converterIds = /* @__PURE__ */ new WeakMap<object, number>();
 let converterCount = 0;
 
@@ -47,25 +45,22 @@ export function headerSchema(text: string, limits: Limits): Schema {
   );
 }
 
+/** A reader's schema, with the function that resolves to it, which is loaded only when there is one. */
+export interface Resolution {
+  schema: Schema;
+  resolvePlan(writer: Type, reader: Type): Plan;
+}
+
 /** Compiles once for all the files that have one schema and are read in one way. */
-export function cachedDecoder(writer: Schema, reader: Schema | undefined, settings: Settings): Decoder {
-  return decoders.get(`${keyOf(settings)}\n${writer}\n${reader ?? ""}`, () => {
-    const plan = reader
-      ? resolvePlan(writer.type, reader.type)
-      : guardStack(() => avroLowering()(writer.type));
-    return new Decoder(layoutOfPlan(plan), detached(settings), runtimeSpecializer);
+export function cachedDecoder(writer: Schema, settings: Settings, reader?: Resolution): Decoder {
+  return decoders.get(`${keyOf(settings)}\n${writer}\n${reader?.schema ?? ""}`, () => {
+    const plan =
+      reader?.resolvePlan(writer.type, reader.schema.type) ?? guardStack(() => avroLowering()(writer.type));
+    return new Decoder({ one: plan, many: plan }, detached(settings), runtimeSpecializer);
   });
 }
 
-/** Likewise for writing, where a new file then also starts on code that the runtime has optimised. */
-export function cachedEncoder(schema: Schema, settings: Settings): Encoder {
-  return encoders.get(
-    `${keyOf(settings)}\n${schema}`,
-    () => new Encoder(avroLayout(schema.type), detached(settings), runtimeSpecializer),
-  );
-}
-
-function keyOf(settings: Settings): string {
+export function keyOf(settings: Settings): string {
   const { logical } = settings;
   if (typeof logical !== "object") return JSON.stringify(settings);
   const converters = Object.entries(logical).map(([name, given]) => [name, given && idOf(given)]);
@@ -73,7 +68,7 @@ function keyOf(settings: Settings): string {
 }
 
 /** Engines outlive the call, and read the caller's objects again when they first run each job. */
-function detached(settings: Settings): Settings {
+export function detached(settings: Settings): Settings {
   const { select, logical } = settings;
   return {
     ...settings,

@@ -133,6 +133,10 @@ export async function open<T = unknown>(
   const { limits } = settings;
   const readerSchema =
     options.readerSchema === undefined ? undefined : toSchemaFromJson(options.readerSchema, limits);
+  const resolution = readerSchema && {
+    schema: readerSchema,
+    resolvePlan: (await import("../resolve.js")).resolvePlan,
+  };
   const skipped: Skipped[] = [];
   const onSkip = (part: Skipped): void => {
     if (skipped.length < MAX_LISTED_SKIPS) skipped.push(part);
@@ -148,7 +152,7 @@ export async function open<T = unknown>(
     onSkip,
   });
   try {
-    const decoder = cachedDecoder(container.schema, readerSchema, settings);
+    const decoder = cachedDecoder(container.schema, settings, resolution);
     return new FileReader(decoder, container, skipped, { ...options, onSkip });
   } catch (error) {
     await container.blocks.close();

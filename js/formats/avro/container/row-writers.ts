@@ -1,12 +1,15 @@
+import { Encoder } from "../../../engine/encoder.js";
 import { Feed } from "../../../engine/feed.js";
+import { runtimeSpecializer } from "../../../engine/generator/compile.js";
 import { DataError, EncodeError, LimitError, relocate } from "../../../model/errors.js";
 import { describeValue } from "../../../model/fault.js";
 import { limitError, MiB } from "../../../model/limits.js";
 import type { Settings } from "../../../model/options.js";
 import { isBytes } from "../../../model/values.js";
+import { avroLayout } from "../layout.js";
 import type { Schema } from "../schema/schema.js";
 import type { BlockBuilder } from "./block-builder.js";
-import { cachedDecoder, cachedEncoder } from "./cache.js";
+import { BoundedCache, cachedDecoder, detached, keyOf } from "./cache.js";
 import type { EncodedBlock } from "./open.js";
 import { sameEncoding } from "./same-encoding.js";
 
@@ -14,6 +17,16 @@ import { sameEncoding } from "./same-encoding.js";
 export type AddItem = (item: unknown, index: number) => boolean;
 
 const CHECK_QUOTA = 16 * MiB;
+
+const encoders = /* @__PURE__ */ new BoundedCache<Encoder>();
+
+/** Shared, so that a new file starts on code that the runtime has optimised. */
+function cachedEncoder(schema: Schema, settings: Settings): Encoder {
+  return encoders.get(
+    `${keyOf(settings)}\n${schema}`,
+    () => new Encoder(avroLayout(schema.type), detached(settings), runtimeSpecializer),
+  );
+}
 
 export function valueAdder(builder: BlockBuilder, schema: Schema, settings: Settings): AddItem {
   const writer = cachedEncoder(schema, settings).many();
@@ -29,7 +42,7 @@ export function valueAdder(builder: BlockBuilder, schema: Schema, settings: Sett
 export function encodedAdder(builder: BlockBuilder, schema: Schema, settings: Settings): AddItem {
   const { limits } = settings;
   const underlying: Settings = { ...settings, select: undefined, logical: false, int64: "auto" };
-  const decoder = cachedDecoder(schema, undefined, underlying);
+  const decoder = cachedDecoder(schema, underlying);
   const { output } = builder;
   let knownSchema = schema;
   let rows = 0;

@@ -5,7 +5,7 @@ import { describeValue, quote } from "../../../model/fault.js";
 import { guardStack, type Limits, limitError, limitReason } from "../../../model/limits.js";
 import type { EnumType, Field, ScalarType, Type } from "../../../model/types.js";
 import { Attributes, annotate, isPresent, isString, isStrings } from "./attributes.js";
-import { DefaultSizes, markChecked } from "./defaults.js";
+import { checkedBy, DefaultSizes } from "./default-sizes.js";
 import type { JsonDocument, Spot } from "./document.js";
 import { isCount, logicalAttributes, readLogical } from "./logical.js";
 import {
@@ -290,7 +290,7 @@ export class TypeReader {
       const size = sizes.ofField(field);
       if (total + size <= this.limits.schemaBytes) {
         total += size;
-        markChecked(field, sizes);
+        checkedBy.set(field, sizes);
       } else if (!this.strict) {
         unusable.push(field);
       } else if (Number.isNaN(size)) {
