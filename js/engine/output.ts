@@ -71,15 +71,19 @@ export class Output extends ByteWriter {
     }
   }
 
+  /** For data, whose widths vary: a branch for each byte would be mispredicted, so four go at once. */
   private longVarint(low: number, high: number): void {
-    let at = this.reserve(10);
-    const buffer = this.buffer;
+    let at = this.reserve(12);
     let rest = low;
-    for (let upper = high; upper !== 0; upper >>>= 7) {
-      buffer[at++] = rest | 0x80;
-      rest = (rest >>> 7) | (upper << 25);
+    for (let upper = high; (upper | (rest >>> 28)) !== 0; upper >>>= 28) {
+      this.view.setInt32(at, spread(rest) | 0x80808080, true);
+      at += 4;
+      rest = (rest >>> 28) | (upper << 4);
     }
-    this.position = writeVarint(buffer, at, rest);
+    // Multiplying by 37 / 256 divides by seven.
+    const size = ((38 - Math.clz32(rest | 1)) * 37) >> 8;
+    this.view.setInt32(at, spread(rest) | (0x808080 >>> (32 - 8 * size)), true);
+    this.position = at + size;
   }
 
   /** Returns the low half of a 64-bit integer, and leaves the rest in `high`. */
@@ -112,7 +116,7 @@ export class Output extends ByteWriter {
 
   zigzag64(value: unknown): void {
     if (typeof value === "number" && (value | 0) === value) {
-      this.varint(zigzag(value));
+      this.longVarint(zigzag(value), 0);
       return;
     }
     const low = this.split(value, true);
@@ -309,6 +313,11 @@ export class Output extends ByteWriter {
   ascend(): void {
     this.depth--;
   }
+}
+
+/** The low 28 bits, seven in each byte. */
+function spread(bits: number): number {
+  return (bits & 0x7f) | ((bits << 1) & 0x7f00) | ((bits << 2) & 0x7f0000) | ((bits << 3) & 0x7f000000);
 }
 
 function zigzag(value: number): number {
