@@ -40,12 +40,14 @@ export async function openContainer(
 function blockSource(
   runs: Pick<FrameReader, "next">,
   source: ByteSource,
-  { recover, onSkip }: ContainerOptions,
+  { recover, onSkip, signal }: ContainerOptions,
 ): BlockSource {
   return {
     async next() {
       for (;;) {
         const run = await runs.next();
+        signal?.throwIfAborted();
+        if (source.isClosed) return undefined;
         if (!run || Array.isArray(run)) return run;
         onSkip?.(run);
       }

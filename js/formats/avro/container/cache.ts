@@ -1,13 +1,12 @@
 import { Decoder } from "../../../engine/decoder.js";
-import { runtimeSpecializer } from "../../../engine/generator/compile.js";
+import { readSpecializer } from "../../../engine/generator/compile.js";
 import { guardStack, type Limits, MiB } from "../../../model/limits.js";
 import type { Settings } from "../../../model/options.js";
-import type { Type } from "../../../model/types.js";
-import type { Plan } from "../../../plan/plan.js";
 import { avroLowering } from "../lower.js";
 import { documentFromText } from "../schema/document.js";
 import { schemaFromJson } from "../schema/from-json.js";
 import type { Schema } from "../schema/schema.js";
+import type { Resolution } from "./resolution.js";
 
 const MAX_ENTRIES = 64;
 /** What a schema compiles to grows with its text, so the length of the keys bounds the memory. */
@@ -45,18 +44,11 @@ export function headerSchema(text: string, limits: Limits): Schema {
   );
 }
 
-/** A reader's schema, with the function that resolves to it, which is loaded only when there is one. */
-export interface Resolution {
-  schema: Schema;
-  resolvePlan(writer: Type, reader: Type): Plan;
-}
-
 /** Compiles once for all the files that have one schema and are read in one way. */
 export function cachedDecoder(writer: Schema, settings: Settings, reader?: Resolution): Decoder {
   return decoders.get(`${keyOf(settings)}\n${writer}\n${reader?.schema ?? ""}`, () => {
-    const plan =
-      reader?.resolvePlan(writer.type, reader.schema.type) ?? guardStack(() => avroLowering()(writer.type));
-    return new Decoder({ one: plan, many: plan }, detached(settings), runtimeSpecializer);
+    const plan = reader?.planFor(writer) ?? guardStack(() => avroLowering()(writer.type));
+    return new Decoder({ one: plan, many: plan }, detached(settings), readSpecializer);
   });
 }
 

@@ -43,6 +43,9 @@ export interface FrameHead {
   width: number;
 }
 
+/** `end` is where the block ends in the source. */
+type Visit = (head: Pick<FrameHead, "count" | "size">, end: number) => void;
+
 /** How much one call hands on, where the source has it ready. */
 export const BATCH_BYTES = MiB;
 const BATCH_FRAMES = 4096;
@@ -127,27 +130,20 @@ export class FrameReader {
   }
 
   /** Visits every block's head. It passes over their bytes, without reading them if the source can seek. */
-  async survey(
-    visit: (head: Pick<FrameHead, "count" | "size">, end: number) => void,
-    skip?: (skipped: Skipped) => void,
-  ): Promise<void> {
-    const { source, marker } = this;
+  async survey(visit: Visit, onSkip?: (skipped: Skipped) => void): Promise<void> {
     await this.enterRange();
-    while (!source.isClosed) {
+    for (let hasMore = true; hasMore && !this.source.isClosed; ) {
       // Recovery searches a damaged block from its start, so it needs the bytes.
-      const frames = this.options.recover ? await this.next() : this.takeReady();
-      if (!frames) return;
-      if (!Array.isArray(frames)) skip?.(frames);
-      else if (frames.length > 0)
-        for (const { count, bytes, end } of frames) visit({ count, size: bytes.length }, end);
-      else if (!(await this.surveyOne(visit, marker))) return;
+      const run = this.options.recover ? await this.next() : this.takeReady();
+      if (!run) return;
+      if (!Array.isArray(run)) onSkip?.(run);
+      else if (run.length === 0) hasMore = await this.surveyOne(visit);
+      else for (const { count, bytes, end } of run) visit({ count, size: bytes.length }, end);
     }
   }
 
-  private async surveyOne(
-    visit: (head: FrameHead, end: number) => void,
-    marker: Uint8Array,
-  ): Promise<boolean> {
+  /** Returns `false` at the end. */
+  private async surveyOne(visit: Visit): Promise<boolean> {
     const { source } = this;
     const start = source.position;
     const head = await this.readHead();
@@ -156,10 +152,15 @@ export class FrameReader {
     const length = head.width + head.size + MARKER_BYTES;
     await source.skip(length - MARKER_BYTES);
     const found = await source.read(MARKER_BYTES);
-    if (found.length < MARKER_BYTES)
-      await this.damaged(this.cut(start, source.position - start, length), start);
-    else if (!startsWith(found, marker)) await this.damaged(this.wrongMarker(start, length), start);
-    else visit(head, source.position);
+    if (!startsWith(found, this.marker)) {
+      const isCut = found.length < MARKER_BYTES;
+      const error = isCut
+        ? this.cut(start, source.position - start, length)
+        : this.wrongMarker(start, length);
+      await this.damaged(error, start);
+      return false;
+    }
+    visit(head, source.position);
     if (this.index !== undefined) this.index++;
     return true;
   }

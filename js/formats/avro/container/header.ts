@@ -26,7 +26,8 @@ export interface Header {
 /** Values that came from a header, so that a writer can tell copied `avro.` keys from made-up ones. */
 export const headerValues = /* @__PURE__ */ new WeakSet<Uint8Array>();
 
-export function decodeLeniently(bytes: Uint8Array): string {
+/** As Java does, so that a doc in a legacy code page does not make the file unreadable. */
+function decodeLeniently(bytes: Uint8Array): string {
   return new TextDecoder().decode(bytes);
 }
 

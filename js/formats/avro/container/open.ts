@@ -5,7 +5,6 @@ import type { Source } from "../../../io/source.js";
 import { usageError } from "../../../model/errors.js";
 import { describeValue } from "../../../model/fault.js";
 import { oneOf, resolveOptions, type StreamOptions } from "../../../model/options.js";
-import { toSchemaFromJson } from "../schema/from-json.js";
 import type { Schema, SchemaInput } from "../schema/schema.js";
 import { type Container, openContainer } from "./blocks.js";
 import { cachedDecoder } from "./cache.js";
@@ -13,7 +12,7 @@ import type { ByteRange, Skipped } from "./frames.js";
 import type { Metadata } from "./header.js";
 
 export interface OpenOptions extends StreamOptions {
-  /** Read the rows as this schema, by Avro's rules of resolution. IDL must be parsed first. Default: the file's own. */
+  /** Read the rows as this schema, by Avro's rules of resolution. Default: the file's own. */
   readerSchema?: SchemaInput;
   /** Read only this part. Ranges that tile a file give each row exactly once. Default: all of it. */
   range?: ByteRange;
@@ -131,12 +130,6 @@ export async function open<T = unknown>(
 ): Promise<ContainerReader<T>> {
   const settings = resolveOptions(options);
   const { limits } = settings;
-  const readerSchema =
-    options.readerSchema === undefined ? undefined : toSchemaFromJson(options.readerSchema, limits);
-  const resolution = readerSchema && {
-    schema: readerSchema,
-    resolvePlan: (await import("../resolve.js")).resolvePlan,
-  };
   const skipped: Skipped[] = [];
   const onSkip = (part: Skipped): void => {
     if (skipped.length < MAX_LISTED_SKIPS) skipped.push(part);
@@ -152,6 +145,11 @@ export async function open<T = unknown>(
     onSkip,
   });
   try {
+    const { readerSchema } = options;
+    const resolution =
+      readerSchema === undefined
+        ? undefined
+        : (await import("./resolution.js")).resolutionTo(readerSchema, limits);
     const decoder = cachedDecoder(container.schema, settings, resolution);
     return new FileReader(decoder, container, skipped, { ...options, onSkip });
   } catch (error) {

@@ -1,12 +1,13 @@
 import type { ParseOptions as TextOptions } from "../../../io/diagnostics/imports.js";
-import { usageError } from "../../../model/errors.js";
-import { describeValue } from "../../../model/fault.js";
+import { SchemaError, usageError } from "../../../model/errors.js";
+import { describeValue, quote } from "../../../model/fault.js";
 import { resolveLimits } from "../../../model/limits.js";
 import { oneOf } from "../../../model/options.js";
+import { isBytes } from "../../../model/values.js";
 import { isIdl, parseIdl } from "../idl/index.js";
 import { isProtocolJson, protocolFromJson } from "../protocol.js";
-import { documentFromValue, type JsonDocument } from "./document.js";
-import { type JsonRules, schemaFromJson, toDocument } from "./from-json.js";
+import { documentFromText, documentFromValue, type JsonDocument } from "./document.js";
+import { type JsonRules, schemaFromJson } from "./from-json.js";
 import { TypePrinter } from "./print.js";
 import { Schema, type SchemaInput } from "./schema.js";
 
@@ -17,6 +18,22 @@ export interface ParseOptions extends TextOptions {
   strict?: boolean;
   /** The named type to take, out of IDL, a protocol or a schema that defines several. Default: the main one. */
   type?: string;
+}
+
+function toDocument(input: SchemaInput, { limits, strict }: JsonRules, file?: string): JsonDocument {
+  if (typeof input !== "string") {
+    if (input === undefined || input instanceof Promise || isBytes(input)) {
+      const hint =
+        input instanceof Promise ? "; await it first" : input ? "; read the file as text, or call load" : "";
+      throw new SchemaError(`expected a schema, found ${describeValue(input)}${hint}`);
+    }
+    return documentFromValue(input, limits, file);
+  }
+  if (input.length < 4096 && /^[^\n{["]*\.(avsc|avdl|avpr|json)$/i.test(input)) {
+    throw new SchemaError(`expected a schema, found the path ${quote(input)}; load reads a schema file`);
+  }
+  const isTypeName = /^[\w.]+$/.test(input);
+  return isTypeName ? documentFromValue(input, limits, file) : documentFromText(input, limits, file, !strict);
 }
 
 /** A protocol or IDL lends all the types that it declares. */

@@ -2,7 +2,7 @@ import { createReadStream, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, it, vi } from "vitest";
-import { runtimeSpecializer } from "../../../../js/engine/generator/compile.js";
+import { readSpecializer } from "../../../../js/engine/generator/compile.js";
 import * as avro from "../../../../js/formats/avro/index.js";
 import { ENGINES } from "../../../support/engines.js";
 import {
@@ -150,6 +150,21 @@ describe("a reader", () => {
     expect((await rowsOf(bytes, { ...options, readerSchema, select: ["key"] }))[2]).toEqual({ key: 2 });
   });
 
+  it("takes a reader's schema as IDL", async () => {
+    expect(await rowsOf(itemFile(1).bytes, { readerSchema: "record Item { long id; }" })).toEqual([
+      { id: 0 },
+      { id: 1 },
+      { id: 2 },
+    ]);
+  });
+
+  it("reads and writes a compression of the user's own", async () => {
+    const flip = (bytes) => bytes.toReversed();
+    const compressions = { flipped: { compress: flip, decompress: async (bytes) => flip(bytes) } };
+    const written = avro.write(items(100), ITEM, { compression: "flipped", compressions, blockSize: 50 });
+    expect(await rowsOf(written, { compressions })).toEqual(items(100));
+  });
+
   it("releases the source when opening fails", async () => {
     for (const [bytes, options] of [
       [header("nonsense"), {}],
@@ -254,7 +269,7 @@ describe("the cache", () => {
   const fileOf = (name) => Buffer.concat([header({ ...ITEM, name }), block(1, encodeItems(items(1)))]);
 
   it("compiles once for a thousand files, and forgets schemas that are long unused", async () => {
-    const compile = vi.spyOn(runtimeSpecializer, "read");
+    const compile = vi.spyOn(readSpecializer, "read");
     const read = (name) =>
       rowsOf(fileOf(name), { engine: "js", select: ["id"], readerSchema: { ...ITEM, name } });
     for (let file = 0; file < 1000; file++) await read("Same");
