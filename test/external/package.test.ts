@@ -135,7 +135,7 @@ describe("the examples", () => {
   });
 
   it("stream an upload back from a worker, and refuse a bad one", async () => {
-    const worker = await startWorker(join(folder, "examples/worker/index.js"), folder);
+    const worker = await startWorker(join(folder, "examples/edge-worker/index.js"), folder);
     try {
       expect(await (await fetch(worker.url, { method: "POST", body: readFileSync(SAMPLE) })).text()).toBe(
         lines,
@@ -153,7 +153,7 @@ describe("the examples", () => {
   it("pass Wrangler's dry run", async () => {
     const wrangler = resolve("test/external/node_modules/wrangler/bin/wrangler.js");
     await run(
-      join(folder, "examples/worker"),
+      join(folder, "examples/edge-worker"),
       tool("node"),
       wrangler,
       "deploy",
@@ -161,6 +161,6 @@ describe("the examples", () => {
       "--outdir",
       "out",
     );
-    expect(readdirSync(join(folder, "examples/worker/out")).join()).toMatch(/kernel\.wasm/);
+    expect(readdirSync(join(folder, "examples/edge-worker/out")).join()).toMatch(/kernel\.wasm/);
   });
 });
