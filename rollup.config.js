@@ -20,16 +20,14 @@ const ENTRIES = {
 };
 
 /** For each build, the folders of js/platform in which `#platform/NAME` is looked for. */
-const BUILDS = { node: ["node"], web: ["web"], edge: ["edge", "web"], "edge-light": ["edge", "web"] };
-/** How each edge build imports the compiled kernel. Vercel and Next.js need the query. */
-const KERNEL_IMPORTS = { edge: "./kernel.wasm", "edge-light": "./kernel.wasm?module" };
+const BUILDS = { node: ["node"], web: ["web"], edge: ["edge", "web"] };
 
 function platformImports(build) {
   return {
     name: "platform-imports",
     resolveId(id) {
       if (id === "#kernel-hex") return resolve("build/kernel-hex.js");
-      if (id === "#kernel-module") return { id: KERNEL_IMPORTS[build], external: true };
+      if (id === "#kernel-module") return { id: "./kernel.wasm", external: true };
       if (!id.startsWith("#platform/")) return null;
       const name = id.slice("#platform/".length);
       return BUILDS[build]
@@ -37,7 +35,7 @@ function platformImports(build) {
         .find(existsSync);
     },
     generateBundle() {
-      if (build in KERNEL_IMPORTS)
+      if (build === "edge")
         this.emitFile({ type: "asset", fileName: "kernel.wasm", source: readFileSync("build/kernel.wasm") });
     },
   };

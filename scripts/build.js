@@ -1,6 +1,6 @@
 // Builds dist/: asc makes the kernel, tsc checks and emits js/, and rollup bundles it.
 import { execFileSync } from "node:child_process";
-import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import "./build-kernel.js";
 
 /** Packages of which dist/ holds the few functions that it uses, so that users load fewer files. The first stands for its loader. */
@@ -20,6 +20,12 @@ run("node_modules/typescript/bin/tsc");
 const imports = { "#platform/*": "./js/platform/node/*.js", "#kernel-hex": "./kernel-hex.js" };
 writeFileSync("build/package.json", JSON.stringify({ type: "module", imports }));
 run("node_modules/rollup/dist/bin/rollup", "--config", "--silent");
+// Vercel and Next.js take the same build, but import WASM with a query.
+cpSync("dist/edge", "dist/edge-light", { recursive: true });
+for (const name of readdirSync("dist/edge").filter((file) => file.endsWith(".js"))) {
+  const code = readFileSync(`dist/edge/${name}`, "utf8");
+  writeFileSync(`dist/edge-light/${name}`, code.replace("./kernel.wasm", "./kernel.wasm?module"));
+}
 const notices = BUNDLED.map((name) => `# ${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}`);
 writeFileSync("dist/THIRD-PARTY-LICENSES.txt", notices.join("\n\n"));
 cpSync("build/js", "dist/types", { recursive: true, filter: (path) => !path.endsWith(".js") });

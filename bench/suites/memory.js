@@ -51,7 +51,7 @@ const JOBS = [
   [
     "Converting 2 GB of Avro to Arrow",
     250,
-    'await (await import("varlane/convert")).convert(input, folder + "/out.arrow", { onProgress });',
+    'await (await import("varlane/convert")).convertFile(input, folder + "/out.arrow", { onProgress });',
   ],
 ];
 

@@ -96,6 +96,11 @@ describe.each(Object.keys(LAYOUTS))("%s on random types", (format) => {
     for (let seed = 0; seed < SEEDS; seed++) {
       const { layout, values, exact, options, messages } = makeCase(format, seed);
       deepStrictEqual(new Decoder(layout, exact, runtimeSpecializer).rows(new Feed(messages, "one")), values);
+      const generated = new Encoder(layout, { ...exact, codegen: true }, runtimeSpecializer);
+      deepStrictEqual(
+        values.map((value) => generated.encode(value)),
+        messages,
+      );
       const rows = decodersFor(layout, options)[0].rows(new Feed(messages, "one"));
       for (const codegen of [true, false]) {
         const encoder = new Encoder(layout, resolveOptions({ ...options, codegen }), runtimeSpecializer);

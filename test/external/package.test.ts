@@ -58,7 +58,11 @@ describe("an installed package", () => {
     save("types.ts", ENTRIES.map((name, index) => `export * as entry${index} from "${name}";`).join("\n"));
     const compilerOptions = { strict: true, noEmit: true, module: "nodenext", target: "es2022", types: [] };
     save("tsconfig.json", JSON.stringify({ compilerOptions, files: ["types.ts"] }));
-    expect(await run(folder, resolve("node_modules/.bin/tsc"))).toBe("");
+    const output = await run(folder, resolve("node_modules/.bin/tsc")).catch(({ message }) => message);
+    // flechette's own declarations have an implicit any, which only skipLibCheck hides.
+    expect(
+      output.split("\n").filter((line) => line && !/^Command failed|@uwdata\/flechette\/dist/.test(line)),
+    ).toEqual([]);
   });
 
   it("is clean for publint and attw", async () => {
@@ -78,7 +82,7 @@ describe("an installed package", () => {
   );
 
   it.each(["arf", "avro", "protobuf"])("pulls in no other format with varlane/%s", async (format) => {
-    const marks = { arf: "is not an arf", avro: "avro.schema", protobuf: "google.protobuf" };
+    const marks = { arf: "method:", avro: "avro.schema", protobuf: "google.protobuf" };
     const stdin = { contents: `export * from "varlane/${format}";`, resolveDir: folder };
     const { outputFiles } = await build({ stdin, bundle: true, format: "esm", minify: true, write: false });
     expect(Object.keys(marks).filter((name) => outputFiles[0].text.includes(marks[name]))).toEqual([format]);

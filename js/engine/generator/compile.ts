@@ -41,7 +41,7 @@ function generateRead(plan: Plan, settings: Settings, readsTape: boolean): Read 
 }
 
 function generateWrite(plan: Plan, settings: Settings): Write | undefined {
-  if (!settings.codegen || settings.exact || !canGenerate()) return undefined;
+  if (!settings.codegen || !canGenerate()) return undefined;
   const scope = new Scope();
   return evaluate(scope, new WriteGenerator(scope, settings).functionFor(plan)) as Write;
 }

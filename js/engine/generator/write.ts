@@ -110,6 +110,7 @@ export class WriteGenerator {
 
   mapSource(type: MapType, value: string, unique: boolean): MapSource {
     const { scope } = this;
+    if (this.settings.exact) return exactMapSource(value, unique);
     if (type.asObject) {
       const item = `const item = (${value}${scope.typed(" as Record<string, unknown>")})[key];`;
       return {
@@ -132,9 +133,7 @@ export class WriteGenerator {
       start,
       count: "map.size",
       loop: (writeKey, writeRest, before = []) => {
-        const keyLines = tracks
-          ? ["const keyStart = w.position;", ...writeKey, "w.distinctKey(seen, keyStart);"]
-          : writeKey;
+        const keyLines = tracks ? trackedKey(writeKey) : writeKey;
         return block("for (const [key, item] of map)", [...typeCheck, ...before, ...keyLines, ...writeRest]);
       },
     };
@@ -148,6 +147,13 @@ export class WriteGenerator {
       const write = this.statement((plan.cases[index] as BranchPlan).item, value);
       return [...checks, `w.varint(${selectorValue(plan, index)});`, write, "return;"];
     };
+    if (settings.exact) {
+      const cases = plan.cases.flatMap((_, index) => [
+        `case ${index}:`,
+        ...indent(arm(index, "value.value")),
+      ]);
+      return [...block("switch (value.branch)", cases), refuse];
+    }
     const bare = bareBranches(type, settings);
     if (bare) {
       const cases = [...bare].flatMap(([kind, index]) => {
@@ -179,14 +185,15 @@ export class WriteGenerator {
   rowStart(type: RecordType, keys: string[]): string[] {
     const { scope } = this;
     // Testing for a plain object here gives each record an inline cache of its own.
-    const loose = scope.typed("(value as Record<string, unknown>)") || "value";
-    const check = `${scope.refer(asRecord)}(value);`;
-    const row = `${loose}?.constructor === Object ? ${loose} : ${check}`;
-    if (this.settings.extraKeys !== "error" && !type.box) return [keys.length ? `const row = ${row}` : check];
+    const start = [
+      `const row = value${scope.typed(" as Record<string, unknown>")};`,
+      `if (row?.constructor !== Object) ${scope.refer(asRecord)}(row);`,
+    ];
+    if (this.settings.extraKeys !== "error" && !type.box) return start;
     const allowed = scope.declare(type, "keys", "allowedKeys", (name) => [
       `const ${name} = new Set${scope.typed("<string>")}([${keys.map(literal).join(", ")}]);`,
     ]);
-    return [`const row = ${row}`, `${scope.refer(refuseExtraKeys)}(row, ${allowed});`];
+    return [...start, `${scope.refer(refuseExtraKeys)}(row, ${allowed});`];
   }
 
   fieldOfRow(key: string): string {
@@ -223,4 +230,22 @@ export class WriteGenerator {
 function counted(framing: "counted" | "blocked", count: string, loop: string[]): string[] {
   if (framing === "counted") return [`w.varint(${count});`, ...loop];
   return [`w.varint(${count} * 2);`, ...loop, `if (${count} > 0) w.byte(0);`];
+}
+
+function trackedKey(writeKey: string[]): string[] {
+  return ["const keyStart = w.position;", ...writeKey, "w.distinctKey(seen, keyStart);"];
+}
+
+function exactMapSource(entries: string, unique: boolean): MapSource {
+  return {
+    start: unique ? ["const seen = new Set();"] : [],
+    count: `${entries}.length / 2`,
+    loop: (writeKey, writeRest, before = []) =>
+      block(`for (let i = 0; i < ${entries}.length; i += 2)`, [
+        `const key = ${entries}[i], item = ${entries}[i + 1];`,
+        ...before,
+        ...(unique ? trackedKey(writeKey) : writeKey),
+        ...writeRest,
+      ]),
+  };
 }
