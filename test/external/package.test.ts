@@ -82,7 +82,7 @@ describe("an installed package", () => {
   );
 
   it.each(["arf", "avro", "protobuf"])("pulls in no other format with varlane/%s", async (format) => {
-    const marks = { arf: "method:", avro: "avro.schema", protobuf: "google.protobuf" };
+    const marks = { arf: "arf has no type", avro: "avro.schema", protobuf: "google.protobuf" };
     const stdin = { contents: `export * from "varlane/${format}";`, resolveDir: folder };
     const { outputFiles } = await build({ stdin, bundle: true, format: "esm", minify: true, write: false });
     expect(Object.keys(marks).filter((name) => outputFiles[0].text.includes(marks[name]))).toEqual([format]);
