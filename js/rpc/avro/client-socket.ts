@@ -4,7 +4,7 @@ import { after, onAbort } from "../timers.js";
 import type { Transport } from "../transport/transport.js";
 import { protocolError } from "./errors.js";
 import type { Parts } from "./framing.js";
-import { type Answer, type Link, withHandshake } from "./handshake.js";
+import { type Link, type Pending, withHandshake } from "./handshake.js";
 import { requestHead } from "./heads.js";
 import type { Protocols } from "./protocols.js";
 import { Socket } from "./socket.js";
@@ -38,23 +38,27 @@ export class ClientSocket extends Socket {
     socket.start();
     const reason = `the server did not answer the handshake in ${timeout} ms; raise connectTimeout to wait longer`;
     const stopTimer = after(timeout, () => socket.drop(new RpcError(RpcCode.CONNECTION_FAILED, reason)));
+    const stopWatching =
+      signal &&
+      onAbort(signal, () => socket.drop(new RpcError(RpcCode.CANCELLED, "connecting was given up")));
     try {
       signal?.throwIfAborted();
       const ping = [requestHead.encode({ metadata: {}, name: "" })];
-      const exchange = (parts: Parts) => socket.exchange(parts, false, signal) as Promise<Uint8Array>;
+      const exchange = (parts: Parts) => socket.exchange(parts, false).result as Promise<Uint8Array>;
       const { server } = await withHandshake(protocols, protocols.own, ping, exchange);
       return {
-        async send(name, request, callSignal): Promise<Answer | undefined> {
-          const oneWay = name !== "" && server.message(name).own.oneWay;
-          const response = await socket.exchange(request, oneWay, callSignal);
-          return response && { server, response };
+        send(name, request) {
+          const { result, cancel } = socket.exchange(request, name !== "" && server.message(name).own.oneWay);
+          return { result: result.then((response) => response && { server, response }), cancel };
         },
         close: (limit) => socket.close(limit),
       };
     } catch (error) {
       socket.drop(protocolError(error));
+      signal?.throwIfAborted();
       throw error;
     } finally {
+      stopWatching?.();
       stopTimer();
     }
   }
@@ -68,29 +72,24 @@ export class ClientSocket extends Socket {
   }
 
   /** Avro cannot cancel a call. One that is given up is forgotten, and so is its response. */
-  private exchange(
-    parts: Parts,
-    oneWay: boolean,
-    signal: AbortSignal | undefined,
-  ): Promise<Uint8Array | undefined> {
-    if (this.lost) return Promise.reject(this.lost);
-    if (this.closing) return Promise.reject(new RpcError(RpcCode.CLOSED, "the connection is closed"));
-    let stopWatching: (() => void) | undefined;
-    return new Promise<Uint8Array | undefined>((resolve, reject) => {
-      do this.lastId = (this.lastId % LAST_ID) + 1;
-      while (this.awaited.has(this.lastId));
-      const exchange = { id: this.lastId, parts, oneWay, resolve, reject };
-      stopWatching =
-        signal &&
-        onAbort(signal, () => {
-          this.unsent.delete(exchange);
-          this.awaited.delete(exchange.id);
-          reject(signal.reason);
-          this.advance();
-        });
-      this.unsent.add(exchange);
+  private exchange(parts: Parts, oneWay: boolean): Pending<Uint8Array | undefined> {
+    if (this.lost) throw this.lost;
+    if (this.closing) throw new RpcError(RpcCode.CLOSED, "the connection is closed");
+    do this.lastId = (this.lastId % LAST_ID) + 1;
+    while (this.awaited.has(this.lastId));
+    let exchange!: Exchange;
+    const result = new Promise<Uint8Array | undefined>((resolve, reject) => {
+      exchange = { id: this.lastId, parts, oneWay, resolve, reject };
+    });
+    this.unsent.add(exchange);
+    this.advance();
+    const cancel = (reason: unknown): void => {
+      this.unsent.delete(exchange);
+      this.awaited.delete(exchange.id);
+      exchange.reject(reason);
       this.advance();
-    }).finally(() => stopWatching?.());
+    };
+    return { result, cancel };
   }
 
   protected work(): void {

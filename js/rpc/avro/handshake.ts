@@ -55,10 +55,17 @@ function reasonIn(response: Uint8Array): string {
   }
 }
 
+/** A request on its way. It has no `AbortSignal`, which would cost more than all the rest of a small call. */
+export interface Pending<Result> {
+  result: Promise<Result>;
+  /** Gives the request up, and rejects `result` with the reason. */
+  cancel(reason: unknown): void;
+}
+
 /** How requests get to a server. */
 export interface Link {
-  /** Resolves with nothing for a one-way call that gets no response. When `signal` fires, it need not settle. */
-  send(name: string, request: Parts, signal: AbortSignal): Promise<Answer | undefined>;
+  /** The result is nothing for a one-way call that gets no response. */
+  send(name: string, request: Parts): Pending<Answer | undefined>;
   /** The calls have ended, or had `timeout` milliseconds to. */
   close(timeout: number): Promise<void>;
 }

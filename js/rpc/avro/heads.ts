@@ -112,6 +112,7 @@ export const errorText = /* @__PURE__ */ head<{ text: string }>("the text of the
 export function metadataBytes(metadata: MetadataInput): Metadata {
   if (kindOf(metadata) !== "object") return metadata as Metadata;
   const entries = Object.entries(metadata);
+  if (entries.length === 0) return metadata as Metadata;
   return Object.fromEntries(
     entries.map(([key, value]) => [key, typeof value === "string" ? new TextEncoder().encode(value) : value]),
   );

@@ -7,7 +7,7 @@ import { isUrl } from "../transport/open.js";
 import type { DialOptions } from "../transport/transport.js";
 import { protocolError } from "./errors.js";
 import { CONTENT_TYPE, httpBody, type Parts, readHttpBody } from "./framing.js";
-import { type Link, withHandshake } from "./handshake.js";
+import { type Answer, type Link, withHandshake } from "./handshake.js";
 import type { Protocols } from "./protocols.js";
 
 export interface HttpOptions extends DialOptions {
@@ -56,10 +56,18 @@ export function httpLink(
   }
 
   return {
-    async send(_name, request, signal) {
-      const answer = await withHandshake(protocols, server, request, (parts) => post(parts, signal));
-      server = answer.server;
-      return answer;
+    send(_name, request) {
+      const controller = new AbortController();
+      const { signal } = controller;
+      const result = new Promise<Answer>((resolve, reject) => {
+        // A `fetch` from the options may not heed the signal.
+        signal.onabort = () => reject(signal.reason);
+        withHandshake(protocols, server, request, (parts) => post(parts, signal)).then((answer) => {
+          server = answer.server;
+          resolve(answer);
+        }, reject);
+      });
+      return { result, cancel: (reason) => controller.abort(reason) };
     },
     async close() {},
   };

@@ -10,7 +10,7 @@ import { checkHooks } from "../server.js";
 import { after, onAbort } from "../timers.js";
 import { decodeSystemError } from "./errors.js";
 import { type Parts, sizeOf } from "./framing.js";
-import type { Answer, Link } from "./handshake.js";
+import type { Answer, Link, Pending } from "./handshake.js";
 import {
   errorHead,
   type Metadata,
@@ -33,8 +33,7 @@ export const PING = "";
 
 /** The client's side of calls, over any link. */
 export class Requester {
-  /** Each active call, and what gives it up. */
-  readonly calls = new Map<Promise<unknown>, AbortController>();
+  readonly calls = new Set<Pending<unknown>>();
   private closing = false;
 
   constructor(
@@ -60,21 +59,17 @@ export class Requester {
         RpcCode.IDLE,
         `${label} got no answer in ${idleTimeout} ms; raise idleTimeout to wait longer`,
       );
-    const controller = new AbortController();
+    const pending = this.link.send(name, parts);
     const stopTimer = after(Math.min(timeout, idleTimeout), () =>
-      controller.abort(timeout <= idleTimeout ? deadlineError(label) : idle()),
+      pending.cancel(timeout <= idleTimeout ? deadlineError(label) : idle()),
     );
-    const stopWatching = signal && onAbort(signal, () => controller.abort(signal.reason));
-    const answered = new Promise<Answer | undefined>((resolve, reject) => {
-      controller.signal.onabort = () => reject(controller.signal.reason);
-      this.link.send(name, parts, controller.signal).then(resolve, reject);
-    });
-    this.calls.set(answered, controller);
+    const stopWatching = signal && onAbort(signal, () => pending.cancel(signal.reason));
+    this.calls.add(pending);
     try {
-      const answer = await answered;
+      const answer = await pending.result;
       return answer ? this.decode(name, label, answer, options) : null;
     } finally {
-      this.calls.delete(answered);
+      this.calls.delete(pending);
       stopTimer();
       stopWatching?.();
     }
@@ -126,9 +121,9 @@ export class Requester {
     this.closing = true;
     const reason = new RpcError(RpcCode.CONNECTION_LOST, "the client was closed before the call finished");
     const stopTimer = after(timeout, () => {
-      for (const controller of this.calls.values()) controller.abort(reason);
+      for (const { cancel } of this.calls) cancel(reason);
     });
-    await Promise.allSettled([...this.calls.keys(), this.link.close(timeout)]);
+    await Promise.allSettled([...Array.from(this.calls, ({ result }) => result), this.link.close(timeout)]);
     stopTimer();
   }
 }

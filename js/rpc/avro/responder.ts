@@ -9,7 +9,15 @@ import { after } from "../timers.js";
 import type { ListenOptions, Peer } from "../transport/transport.js";
 import { DeclaredError, encodeSystemError } from "./errors.js";
 import { type Parts, sizeOf } from "./framing.js";
-import { handshakeRequest, handshakeResponse, metadataBytes, requestHead, responseHead } from "./heads.js";
+import {
+  handshakeRequest,
+  handshakeResponse,
+  type Metadata,
+  type MetadataInput,
+  metadataBytes,
+  requestHead,
+  responseHead,
+} from "./heads.js";
 import { type MessageCodecs, type PeerProtocol, type ProtocolInput, Protocols } from "./protocols.js";
 import { type CallContext, type Handler, type Handlers, routesOf } from "./routes.js";
 
@@ -41,6 +49,29 @@ export interface Handshake {
   /** Absent if the client must send its protocol first. */
   client: PeerProtocol | undefined;
   call: Uint8Array;
+}
+
+class Context implements CallContext {
+  readonly method: string;
+  readonly inputs: unknown[] = [];
+  readonly responseMetadata: MetadataInput = {};
+  readonly #controller: AbortController;
+
+  constructor(
+    readonly peer: Peer,
+    readonly service: string,
+    readonly message: string,
+    readonly metadata: Metadata,
+    controller: AbortController,
+  ) {
+    this.method = `${service}.${message}`;
+    this.#controller = controller;
+  }
+
+  /** Node makes a controller's signal when it is first asked for, and most handlers never ask. */
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
 }
 
 const PONG: Reply = () => [responseHead.encode({ metadata: {}, failed: false })];
@@ -91,19 +122,7 @@ export class Responder {
 
     const service = this.protocols.own.protocol.name;
     const controller = new AbortController();
-    const inputs: unknown[] = [];
-    const call: CallContext = {
-      peer,
-      service,
-      method: `${service}.${name}`,
-      message: name,
-      inputs,
-      metadata,
-      responseMetadata: {},
-      get signal() {
-        return controller.signal;
-      },
-    };
+    const call = new Context(peer, service, name, metadata, controller);
     let finish!: (reply: Reply) => void;
     const reply = new Promise<Reply>((resolve) => {
       finish = resolve;
@@ -127,7 +146,7 @@ export class Responder {
       stopTimer();
       this.calls.delete(running);
     });
-    this.run(client, parameters, call, inputs).then(
+    this.run(client, parameters, call).then(
       (response) => finish(this.encoding(call, () => this.encodeResponse(call, response))),
       (error) => {
         const isEcho = controller.signal.aborted && [error, error?.cause].includes(controller.signal.reason);
@@ -150,12 +169,7 @@ export class Responder {
     stopTimer();
   }
 
-  private async run(
-    client: PeerProtocol,
-    parameters: Uint8Array,
-    call: CallContext,
-    inputs: unknown[],
-  ): Promise<unknown> {
+  private async run(client: PeerProtocol, parameters: Uint8Array, call: Context): Promise<unknown> {
     if (this.closing) throw new RpcError(RpcCode.CLOSED, "the server is closing, so the call did not start");
     const handler = this.routes.get(call.message);
     if (!handler)
@@ -164,6 +178,7 @@ export class Responder {
         `the server does not serve the message ${quote(call.message)}`,
       );
     const codecs = client.message(call.message);
+    const { inputs } = call;
     try {
       inputs.push(codecs.request().decode(parameters));
     } catch (cause) {

@@ -25,7 +25,7 @@ describe.each(ENGINES)("resolution on the $name", ({ options }) => {
     ["int to long", "int", "long", -7, -7],
     ["int to float, which rounds", "int", "float", 2 ** 24 + 1, 2 ** 24],
     ["long to double", "long", "double", 2n ** 62n + 1n, 2 ** 62],
-    ["long to float", "long", "float", 2n ** 60n + 1n, 2 ** 60],
+    ["long to float, rounding once", "long", "float", 2n ** 60n + 2n ** 36n + 1n, 2 ** 60 + 2 ** 37],
     ["float to double", "float", "double", 0.1, Math.fround(0.1)],
     ["string to bytes", "string", "bytes", "é", Uint8Array.of(0xc3, 0xa9)],
     ["bytes to string", "bytes", "string", Uint8Array.of(0xc3, 0xa9), "é"],

@@ -248,6 +248,12 @@ describe("the client with a bad server", () => {
     );
   });
 
+  it("stops shaking hands at its signal", async () => {
+    const controller = new AbortController();
+    const url = await answering(() => controller.abort("enough"));
+    await expect(connect(url, SHOP, { signal: controller.signal })).rejects.toBe("enough");
+  });
+
   it("takes Java's empty answer to a ping, and passes over unknown ids", async () => {
     const answers = [BOTH, Buffer.alloc(0), ORDER];
     const url = await answering((socket, id) =>

@@ -24,12 +24,13 @@ interface Rules {
   strict?: boolean;
 }
 
-/** JSON starts with a bracket or a quote, and a type's bare name has nothing after it. */
+/** JSON starts with a bracket or a quote, and neither a type's bare name nor a path has a statement. */
 export function isIdl(text: string): boolean {
   const blank = /\s+|\/\/[^\r\n]*|\/\*.*?\*\//sy;
   let start = 0;
   while (blank.test(text)) start = blank.lastIndex;
-  return /^[@a-z]/i.test(text.slice(start, start + 1)) && /[;{]/.test(text.slice(start));
+  const rest = text.slice(start);
+  return /^[@a-z]/i.test(rest) && /[;{]|^(record|error|enum|fixed|protocol|namespace)\s/.test(rest);
 }
 
 /** Parses Avro IDL. The result is a `Protocol` if the text declares one. */
