@@ -52,19 +52,14 @@ async function timeJob(url, { name: topic, schema }, rows, { call, ids }) {
 
   const contenders = {};
   for (const [name, decode] of Object.entries(decoders)) {
-    const results = [];
-    for (const batch of batches) results.push(await decode(batch));
-    if (name !== "ours") checkRows(results.flat(), rows, withDates);
-    else if (call === "decodeMany")
-      checkRows(
-        results.flatMap(({ values }) => values),
-        rows,
-      );
-    else
-      checkColumns(
-        results.map(({ columns }) => columns),
-        rows,
-      );
+    // Batch by batch, as a consumer would. Keeping every row would teach V8 to allocate rows as long-lived.
+    for (const [at, batch] of batches.entries()) {
+      const result = await decode(batch);
+      const expected = rows.slice(at * BATCH_SIZE, (at + 1) * BATCH_SIZE);
+      if (name !== "ours") checkRows(result, expected, withDates);
+      else if (call === "decodeMany") checkRows(result.values, expected);
+      else checkColumns([result.columns], expected);
+    }
     contenders[name] = async () => {
       for (const batch of batches) sink.value = await decode(batch);
     };
