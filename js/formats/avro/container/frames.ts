@@ -46,7 +46,7 @@ export interface FrameHead {
 /** `end` is where the block ends in the source. */
 type Visit = (head: Pick<FrameHead, "count" | "size">, end: number) => void;
 
-/** How much one call hands on, where the source has it ready. */
+/** The most that one call hands on, unless a single block is larger. It makes one batch of columns. */
 export const BATCH_BYTES = MiB;
 const BATCH_FRAMES = 4096;
 /** How far and how long an error waits for a stream to end, in order to count stray bytes. */
@@ -85,13 +85,13 @@ export class FrameReader {
     const { bytes, position: base } = source;
     const reader = new LongReader(bytes);
     let taken = 0;
-    while (taken < BATCH_BYTES && frames.length < BATCH_FRAMES && base + taken < this.stop) {
+    while (frames.length < BATCH_FRAMES && base + taken < this.stop) {
       const count = reader.next();
       const size = reader.next();
       const from = reader.position;
       const end = from + size + MARKER_BYTES;
       if (!isCount(count) || !(size >= 0 && size <= this.maxSize && end <= bytes.length)) break;
-      if (!startsWith(bytes, marker, from + size)) break;
+      if ((end > BATCH_BYTES && taken > 0) || !startsWith(bytes, marker, from + size)) break;
       frames.push({
         bytes: bytes.subarray(from, from + size),
         count,

@@ -55,7 +55,8 @@ export class ReadAhead {
 
   async next(): Promise<Frame[] | Skipped | undefined> {
     const batch: Frame[] = [];
-    for (let size = 0; size < BATCH_BYTES && batch.length < MAX_BATCH_BLOCKS; ) {
+    // The next block is taken to be as large as the last.
+    for (let size = 0, last = 0; size + last <= BATCH_BYTES && batch.length < MAX_BATCH_BLOCKS; ) {
       this.startMore();
       const ahead = this.started[0];
       const frame = ahead?.frame ?? this.waiting.at(-1);
@@ -76,7 +77,8 @@ export class ReadAhead {
         bytes = result;
       }
       batch.push({ ...frame, bytes, offset: frame.start, compressed: true });
-      size += bytes.length;
+      last = bytes.length;
+      size += last;
       const cap = Math.max(2 ** Math.ceil(Math.log2(1.5 * bytes.length)), MIN_CAP);
       if (!this.decompressors.has(cap)) await this.decompressor(cap);
       this.cap = cap;
