@@ -58,7 +58,8 @@ export interface Job {
 
 export function jobOf(options: ConvertOptions): Job {
   if (typeof options !== "object" || options === null) {
-    throw usageError(`expected options such as { to: "avro" }, found ${describeValue(options)}`);
+    const hint = typeof options === "string" ? "; convertFile writes to a path" : "";
+    throw usageError(`expected options such as { to: "avro" }, found ${describeValue(options)}${hint}`);
   }
   const { engine, codegen, select, invalidUtf8, limits, drop, inferRows } = options;
   oneOf("from", options.from, INPUT_FORMATS);

@@ -105,6 +105,11 @@ struct ValueUnion {
     expect(await avroRows(await bytesOf(convert(bytes, { ...reading, toSchema: schema })))).toEqual(rows);
   });
 
+  it("is refused for a field that Protobuf's map entries would clash with", () => {
+    const schema = record("R", { things: { type: "map", values: "int" }, ThingsEntry: "int" });
+    expect(() => deriveSchema(schema, { to: "proto" })).toThrow(/the field "ThingsEntry"/);
+  });
+
   it("keeps a hostile doc inside its comment", () => {
     const schema = { ...record("R", { a: "int" }), doc: "x\r} struct Evil {\u2028*/ \u001b[2J" };
     expect([...arf.parse(deriveSchema(schema, { to: "arf" })).types.keys()]).toEqual(["data.R"]);

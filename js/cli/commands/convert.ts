@@ -154,8 +154,8 @@ export function register(program: Command): void {
         OUTPUT_FORMATS,
       ),
     )
-    .option("--schema <file>", "the schema of the input, or of the output where the input is JSON")
-    .option("--type <name>", "the rows' type in --schema")
+    .option("-s, --schema <file>", "the schema of the input, or of the output where the input is JSON")
+    .option("-t, --type <name>", "the rows' type in --schema")
     .option("--to-schema <file>", "the schema of the output (default: derived from the input)")
     .option("--to-type <name>", "the rows' type in --to-schema")
     .option("--save-schema <file>", "save the schema that is derived for the output")

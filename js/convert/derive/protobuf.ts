@@ -1,5 +1,7 @@
+import { SchemaError } from "../../model/errors.js";
+import { quote } from "../../model/fault.js";
 import type { EnumMember, EnumType, Field, IntType, Type } from "../../model/types.js";
-import { NamePool, respell, STYLES } from "../names.js";
+import { NamePool, pascalCase, respell, STYLES } from "../names.js";
 import { isTimestampMessage, timestampMessage, UNSPECIFIED } from "../stand-ins.js";
 import { type Declarations, StructDeriver } from "./structs.js";
 
@@ -8,6 +10,18 @@ const FIRST_RESERVED_NUMBER = 19_000;
 
 function isRepeated({ kind }: Type): boolean {
   return kind === "list" || kind === "map";
+}
+
+/** A map field `things` declares a message `ThingsEntry` beside it. */
+function refuseEntryNames(fields: Field[]): void {
+  const maps = fields.filter(({ type }) => type.kind === "map");
+  const entries = new Set(maps.map(({ name }) => `${pascalCase(name)}Entry`));
+  const clash = fields.find(({ name }) => entries.has(name));
+  if (clash) {
+    throw new SchemaError(
+      `Protobuf keeps the name of the field ${quote(clash.name)} for the entries of a map beside it; drop the field, or give a target schema`,
+    );
+  }
 }
 
 class ProtobufDeriver extends StructDeriver {
@@ -62,6 +76,7 @@ class ProtobufDeriver extends StructDeriver {
 
   /** Fields that come from Protobuf keep their place on the wire. */
   protected finishFields(fields: Field[], sources: Field[]): void {
+    refuseEntryNames(fields);
     for (const [index, field] of fields.entries()) {
       const { number, oneof, packed, required, group } = sources[index];
       const position = index + 1 < FIRST_RESERVED_NUMBER ? index + 1 : index + 1001;
