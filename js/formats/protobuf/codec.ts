@@ -4,6 +4,7 @@ import { SchemaError } from "../../model/errors.js";
 import { guardStack } from "../../model/limits.js";
 import { type CodecOptions, resolveStrictOptions } from "../../model/options.js";
 import type { RecordType } from "../../model/types.js";
+import { identifyInput } from "./identify.js";
 import type { FindType } from "./json/any.js";
 import { canonicalJson, type JsonOptions } from "./json/mapping.js";
 import { protobufLayout } from "./lower.js";
@@ -25,6 +26,7 @@ export function messageCodec<T>(
     layout: guardStack(() => protobufLayout(type)),
     specializer: runtimeSpecializer,
     json: canonicalJson(findType, runtimeSpecializer, options.json),
+    identify: identifyInput,
   });
 }
 

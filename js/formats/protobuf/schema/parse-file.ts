@@ -281,6 +281,8 @@ class FileParser {
     const { s } = this;
     do {
       const at = s.position();
+      if (s.peek().kind === "string")
+        s.unexpected("a number", "; names need a reserved statement of their own");
       const first = parseInteger(s, "a number", least, MAX_ENUM_NUMBER);
       let last = first;
       if (s.accept("to"))

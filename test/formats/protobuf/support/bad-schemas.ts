@@ -37,6 +37,7 @@ export const BAD_SCHEMAS = [
   [p3('message M { reserved "a"; int32 »a = 3; }'), 'reserves the name "a"'],
   [p3("message M { reserved 1 to 5, »5 to 9; }"), "overlaps"],
   [p3('message M { reserved "a", »2; }'), "a reserved statement of their own"],
+  [p3('message M { reserved 2, »"a"; }'), "a reserved statement of their own"],
   [p3("message M { reserved »a; }"), "has quotes"],
   [e23('message M { reserved »"a"; }'), "has no quotes"],
   [p3("message M { »strng a = 1; }"), 'did you mean "string"?'],
