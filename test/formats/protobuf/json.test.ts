@@ -120,6 +120,22 @@ describe("toJson", () => {
     expect(twins.fromJson(twins.toJson({ a_b: 1, aB: 2 }))).toEqual({ a_b: 1, aB: 2 });
   });
 
+  it("never prints a field under a key that reads as another field", () => {
+    const message = (fields, json) =>
+      protobuf.codec(protobuf.parse(`message M { ${fields} }`), "M", { json });
+    const crossed = message(
+      'optional int32 a = 1 [json_name = "b"]; optional int32 b = 2 [json_name = "a"];',
+      {
+        protoNames: true,
+      },
+    );
+    expect(crossed.fromJson(crossed.toJson({ a: 1, b: 2 }))).toEqual({ a: 1, b: 2 });
+    const hidden = message(
+      'optional int32 a_b = 1; optional int32 aB = 2; optional int32 c = 3 [json_name = "a_b"];',
+    );
+    expect(() => hidden.toJson({ a_b: 1 })).toThrow("a_b: other fields have both of its names");
+  });
+
   it("treats a look-alike of a well-known type as an ordinary message", () => {
     const own = protobuf.parse(
       'syntax = "proto3"; package google.protobuf; message Duration { string text = 1; }',

@@ -6,6 +6,7 @@ import type { ExactEntries, Settings } from "../../../model/options.js";
 import type { EnumType, MapType, RecordType, Type } from "../../../model/types.js";
 import { ownKey, type Row, setKey } from "../../../model/values.js";
 import type { AnyContents } from "./any.js";
+import { fieldsByKey } from "./keys.js";
 import { parseDuration, parseTimestamp } from "./time.js";
 import { holdsNull, isNullValue, parseFieldMask, specialForm } from "./well-known.js";
 
@@ -87,19 +88,12 @@ export function canonicalReader(root: RecordType, settings: Settings, contents: 
   }
 
   function messageReader(type: RecordType): Read {
-    const fields = type.fields.map((field) => ({
-      field,
-      read: compile(field.type),
-      takesNull: holdsNull(field.type),
-    }));
-    const byKey = new Map(fields.map((each) => [each.field.name, each]));
-    const byJsonName = new Map<string, (typeof fields)[number] | undefined>();
-    for (const each of fields) {
-      const key = each.field.jsonName ?? each.field.name;
-      // A JSON name that two fields share stands for neither.
-      byJsonName.set(key, byJsonName.has(key) ? undefined : each);
-    }
-    for (const [key, each] of byJsonName) if (each) byKey.set(key, each);
+    const byKey = new Map(
+      Array.from(fieldsByKey(type), ([key, field]) => [
+        key,
+        { field, read: compile(field.type), takesNull: holdsNull(field.type) },
+      ]),
+    );
     return (json) => {
       const object = requireObject(json);
       const row: Row = {};

@@ -7,6 +7,7 @@ import type { ExactEntries } from "../../../model/options.js";
 import type { EnumType, Field, RecordType, Type } from "../../../model/types.js";
 import type { Row } from "../../../model/values.js";
 import type { AnyContents } from "./any.js";
+import { fieldsByKey } from "./keys.js";
 import { formatDuration, formatTimestamp, type Time } from "./time.js";
 import { formatFieldMask, isNullValue, specialForm } from "./well-known.js";
 
@@ -71,18 +72,21 @@ export function canonicalWriter(root: RecordType, style: JsonStyle, contents: An
   });
 
   function messageWriter(type: RecordType): WriteJson {
+    const byKey = fieldsByKey(type);
     const fields = [...type.fields]
       .sort((a, b) => (a.number as number) - (b.number as number))
-      .map((field) => ({
-        name: field.name,
-        label: `${jsonString((style.protoNames ? field.name : field.jsonName) ?? field.name)}:`,
-        write: compile(field.type),
-        isUnset: unsetTest(field, style.emitDefaults),
-      }));
-    // proto2 allows two fields one JSON name. Neither may hide the other, so both keep their own.
-    const uses = new Map<string, number>();
-    for (const { label } of fields) uses.set(label, (uses.get(label) ?? 0) + 1);
-    for (const field of fields) if (uses.get(field.label) !== 1) field.label = `${jsonString(field.name)}:`;
+      .map((field) => {
+        const { name, jsonName = name } = field;
+        // A key that would be read as another field gives way to the field's other name.
+        const keys = style.protoNames ? [name, jsonName] : [jsonName, name];
+        const key = keys.find((each) => byKey.get(each) === field);
+        return {
+          name,
+          label: `${jsonString(key ?? name)}:`,
+          write: key === undefined ? refuseKeyless : compile(field.type),
+          isUnset: unsetTest(field, style.emitDefaults),
+        };
+      });
     return (value) => {
       let text = "";
       for (const { name, label, write, isUnset } of fields) {
@@ -143,6 +147,10 @@ export function canonicalWriter(root: RecordType, style: JsonStyle, contents: An
   }
 
   return compile(root);
+}
+
+function refuseKeyless(): never {
+  throw new Fault("DUPLICATE_KEY", "other fields have both of its names in JSON; give it another json_name");
 }
 
 function writeItem(write: WriteJson, value: unknown, key: unknown): string {
