@@ -2,6 +2,7 @@ import { usageError } from "../model/errors.js";
 import { describeValue } from "../model/fault.js";
 import { type Limits, limitError, MiB } from "../model/limits.js";
 import { BoundedCache, InFlight } from "./cache.js";
+import { RegistryError } from "./error.js";
 import type { Answer, Http } from "./http.js";
 
 /** A registered schema that another one uses. `name` is an Avro type's full name, or an import's path. */
@@ -19,6 +20,7 @@ export interface SchemaDefinition {
   readonly references: readonly Reference[];
 }
 
+/** A schema at its place under a subject. */
 export interface SubjectVersion extends SchemaDefinition {
   readonly subject: string;
   readonly version: number;
@@ -27,6 +29,7 @@ export interface SubjectVersion extends SchemaDefinition {
   readonly guid: string | undefined;
 }
 
+/** The registry's verdict on a new schema. */
 export interface Compatibility {
   isCompatible: boolean;
   /** The registry's reasons. */
@@ -38,6 +41,8 @@ export type Version = number | "latest";
 const CACHE_CHARACTERS = 32 * MiB;
 /** What an entry or a reference counts for at least, so that many tiny ones are bounded too. */
 const ENTRY_WEIGHT = 4096;
+/** Confluent's ids are signed 32-bit integers. */
+const MAX_REGISTRY_ID = 2 ** 31 - 1;
 const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 function isId(value: unknown): value is number {
@@ -103,13 +108,14 @@ export class Api {
 
   async byId(id: number): Promise<SchemaDefinition> {
     if (!isId(id)) throw usageError(`expected a schema id, found ${describeValue(id)}`);
-    return this.call(`/schemas/ids/${id}`, undefined, readDefinition);
+    const path = `/schemas/ids/${id}`;
+    return id > MAX_REGISTRY_ID ? this.byDoubtfulPath(path) : this.call(path, undefined, readDefinition);
   }
 
   async byGuid(guid: string): Promise<SchemaDefinition> {
     if (typeof guid !== "string" || !GUID.test(guid))
       throw usageError(`expected a GUID, found ${describeValue(guid)}`);
-    return this.call(`/schemas/guids/${guid.toLowerCase()}`, undefined, readDefinition);
+    return this.byDoubtfulPath(`/schemas/guids/${guid.toLowerCase()}`);
   }
 
   async byVersion(subject: string, version: Version, query = ""): Promise<SubjectVersion> {
@@ -153,6 +159,24 @@ export class Api {
       for (const reference of found.references) wanted.push(reference);
     }
     return texts;
+  }
+
+  /**
+   * Stray bytes can spell an id that is too large, or a GUID where the registry predates them. The answer is
+   * then a plain 404, as from a wrong URL, and would stop a consumer at that message for ever. Asking for
+   * an ordinary id tells the two apart.
+   */
+  private async byDoubtfulPath(path: string): Promise<SchemaDefinition> {
+    try {
+      return await this.call(path, undefined, readDefinition);
+    } catch (error) {
+      if (!(error instanceof RegistryError) || error.code !== "REGISTRY_FAILED" || error.status !== 404)
+        throw error;
+      await this.byId(0).catch((other) => {
+        if (other?.code !== "NOT_FOUND") throw other;
+      });
+      throw new RegistryError("NOT_FOUND", error.message, error.status, error.errorCode);
+    }
   }
 
   private async call<T>(

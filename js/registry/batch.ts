@@ -23,18 +23,21 @@ function blamesMessage(error: unknown): error is VarlaneError {
 export class Batch {
   readonly readings: (Reading | undefined)[];
   readonly payloads: Uint8Array[];
+  private readonly messages: readonly KafkaMessage[];
   private readonly errors: BadMessage[] = [];
   private readonly frame: Frame;
   /** The messages whose schemas are not known yet. */
   private waiting: Map<SchemaKey, number[]> | undefined;
 
   constructor(
-    private readonly messages: readonly KafkaMessage[],
+    messages: readonly KafkaMessage[],
     private readonly writers: Writers,
     isKey: boolean,
   ) {
     if (!Array.isArray(messages))
       throw usageError(`expected an array of messages, found ${describeValue(messages)}`);
+    // The caller may refill its array while schemas load.
+    this.messages = messages.slice();
     this.readings = new Array(messages.length);
     this.payloads = new Array(messages.length);
     this.frame = new Frame(isKey);

@@ -1,13 +1,8 @@
 import { Api, type Compatibility, type SchemaDefinition, type SubjectVersion, type Version } from "./api.js";
 import { createDeserializer, type Deserializer, type DeserializerOptions } from "./deserializer.js";
 import { Http, type RegistryOptions } from "./http.js";
-import { Definer, type ReferenceInput, type RegistrySchema } from "./schemas.js";
+import { Definer, type ReferenceOptions, type RegistrySchema } from "./schemas.js";
 import { createSerializer, type Serializer, type SerializerOptions } from "./serializer.js";
-
-export interface ReferenceOptions {
-  /** What an Avro schema uses. A Protobuf schema's imports are found by themselves, unless named here. */
-  references?: readonly ReferenceInput[];
-}
 
 /** A client of a Confluent Schema Registry. It makes no request until asked, and holds nothing open. */
 export class SchemaRegistry {
@@ -27,10 +22,12 @@ export class SchemaRegistry {
     return createDeserializer(this.#api, options);
   }
 
+  /** The schema that a message's prefix names. */
   schemaById(id: number): Promise<SchemaDefinition> {
     return this.#api.byId(id);
   }
 
+  /** The schema that a message's header names. */
   schemaByGuid(guid: string): Promise<SchemaDefinition> {
     return this.#api.byGuid(guid);
   }

@@ -11,6 +11,7 @@ import { BoundedCache } from "./cache.js";
 import { zigzagBytes } from "./framing.js";
 import type { Reading, Writers } from "./writers.js";
 
+/** A batch of messages as columns. */
 export interface DecodedColumns {
   /** A row for each message that is neither null nor bad, in order. */
   columns: Columns;

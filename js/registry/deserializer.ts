@@ -8,6 +8,7 @@ import { type DecodedRows, decodeRows } from "./rows.js";
 import type { RegistrySchema } from "./schemas.js";
 import { Writers } from "./writers.js";
 
+/** What a deserializer reads, and as what. */
 export interface DeserializerOptions extends CodecOptions {
   /** The shape that every message is read as. Default: each message's own schema. */
   readerSchema?: RegistrySchema;
@@ -24,6 +25,7 @@ export interface DeserializerOptions extends CodecOptions {
 export interface Deserializer<T> {
   /** Rejects for a bad message. A null one stays null. */
   decode(message: KafkaMessage): Promise<T | null>;
+  /** Rows in the order of the messages, whichever schemas wrote them. */
   decodeMany(messages: readonly KafkaMessage[]): Promise<DecodedRows<T>>;
   /** Needs a `readerSchema` if the batch has several schemas. */
   decodeColumns(messages: readonly KafkaMessage[]): Promise<DecodedColumns>;

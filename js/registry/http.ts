@@ -5,6 +5,7 @@ import { type Limits, limitError, resolveLimits } from "../model/limits.js";
 import { Credentials, type RegistryAuth, type Signature } from "./credentials.js";
 import { RegistryError, type RegistryErrorCode } from "./error.js";
 
+/** How the client reaches the registry. */
 export interface RegistryOptions {
   /** Default: the user and password in the URL, if any. */
   auth?: RegistryAuth;
@@ -96,6 +97,8 @@ export class Http {
   constructor(url: string | URL, options: RegistryOptions) {
     this.#credentials = new Credentials(url, options.auth, options.headers);
     const { fetch: given } = options;
+    if (given !== undefined && typeof given !== "function")
+      throw usageError(`fetch must be a function, not ${describeValue(given)}`);
     // Called without a receiver, which browsers and workers insist on.
     this.#fetch = (address, init) => (given ?? fetch)(address, init);
     this.#signal = options.signal;
@@ -165,9 +168,10 @@ export class Http {
     });
     // JSON's escapes may double a schema's size.
     const bytes = await readSource(response.body ?? [], 2 * this.limits.schemaBytes + 4096);
-    if (!bytes) throw limitError("schemaBytes", this.limits);
+    // A long error page is an outage, not a large schema.
+    if (!bytes && response.ok) throw limitError("schemaBytes", this.limits);
     const retryAfter = Number(response.headers.get("retry-after")) * 1000 || 0;
-    return { status: response.status, json: parseAnswer(bytes), retryAfter, redact };
+    return { status: response.status, json: bytes && parseAnswer(bytes), retryAfter, redact };
   }
 
   /** Waits for the time to pass, or for `work` if that ends first. An abort rejects it. */

@@ -1,6 +1,6 @@
 export type { Compatibility, Reference, SchemaDefinition, SubjectVersion } from "./api.js";
 export type { BadMessage } from "./batch.js";
-export { type ReferenceOptions, SchemaRegistry } from "./client.js";
+export { SchemaRegistry } from "./client.js";
 export type { DecodedColumns } from "./columns.js";
 export type { RegistryAuth } from "./credentials.js";
 export type { Deserializer, DeserializerOptions } from "./deserializer.js";
@@ -8,5 +8,5 @@ export { RegistryError } from "./error.js";
 export type { KafkaMessage } from "./framing.js";
 export type { RegistryOptions } from "./http.js";
 export type { DecodedRows } from "./rows.js";
-export type { ReferenceInput, RegistrySchema } from "./schemas.js";
+export type { ReferenceInput, ReferenceOptions, RegistrySchema } from "./schemas.js";
 export type { Serializer, SerializerOptions } from "./serializer.js";

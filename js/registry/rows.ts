@@ -4,6 +4,7 @@ import { type Limits, limitError } from "../model/limits.js";
 import type { BadMessage, Batch } from "./batch.js";
 import type { Reading } from "./writers.js";
 
+/** A batch of messages as rows. */
 export interface DecodedRows<T> {
   /** One for each message, in order: `null` for a null message, and `undefined` for one in `errors`. */
   values: (T | null | undefined)[];

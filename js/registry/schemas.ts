@@ -4,16 +4,11 @@ import { parse as parseAvro } from "../formats/avro/schema/parse.js";
 import { Schema as AvroSchema, type SchemaInput } from "../formats/avro/schema/schema.js";
 import { builtInText } from "../formats/protobuf/schema/built-in.js";
 import { parse as parseProtobuf } from "../formats/protobuf/schema/parse.js";
-import {
-  type MessageOutline,
-  Schema as ProtobufSchema,
-  type SchemaFile,
-} from "../formats/protobuf/schema/schema.js";
+import { Schema as ProtobufSchema, type SchemaFile } from "../formats/protobuf/schema/schema.js";
 import { stringifyJson } from "../io/json/stringify.js";
 import { SchemaError, usageError } from "../model/errors.js";
 import { describeValue, quote } from "../model/fault.js";
 import type { Limits } from "../model/limits.js";
-import type { RecordType } from "../model/types.js";
 import type { Api, Reference, SchemaDefinition } from "./api.js";
 import { confluentImport } from "./confluent-imports.js";
 
@@ -23,6 +18,12 @@ export type RegistrySchema = SchemaInput | ProtobufSchema;
 /** One that is registered already, or an Avro schema to register first. `subject` defaults to `name`. */
 export type ReferenceInput =
   Reference | { name: string; subject?: string; schema: SchemaInput; references?: readonly ReferenceInput[] };
+
+/** For every call that takes a schema. */
+export interface ReferenceOptions {
+  /** What an Avro schema uses. A Protobuf schema's imports are found by themselves, unless named here. */
+  references?: readonly ReferenceInput[];
+}
 
 export type ParsedSchema = AvroSchema | ProtobufSchema;
 
@@ -35,7 +36,7 @@ export function refuseProtoText(schema: RegistrySchema): void {
   }
 }
 
-/** Parses a schema with its references. Whatever the registry holds is read as leniently as a file's header. */
+/** Parses a schema with its references. Avro that the registry holds is read as leniently as a file's header. */
 export async function parseDefinition(
   api: Api,
   definition: SchemaDefinition,
@@ -127,34 +128,4 @@ export class Definer {
     }
     return { schemaType: "PROTOBUF", schema: file.text, references };
   }
-}
-
-/** A message of a schema's main file, and those inside it, as message indexes count them. */
-export interface MessageNode {
-  type: RecordType;
-  path: number[];
-  children: MessageNode[];
-}
-
-/** Indexes count the messages in the text, so the entries that protoc makes for maps are left out. */
-export function messageTree(schema: ProtobufSchema): MessageNode[] {
-  const nodesOf = (outlines: readonly MessageOutline[], parent: number[]): MessageNode[] =>
-    outlines
-      .filter(({ mapEntry }) => !mapEntry)
-      .map(({ name, messages }, index) => {
-        const path = [...parent, index];
-        return { type: schema.type(name) as RecordType, path, children: nodesOf(messages, path) };
-      });
-  return nodesOf(schema.files[0].messages, []);
-}
-
-/** The message of that name, or the file's first. */
-export function findMessage(schema: ProtobufSchema, name: string | undefined): MessageNode {
-  const type = name === undefined ? undefined : schema.type(name);
-  const nodes = messageTree(schema);
-  for (const node of nodes) {
-    if (type === undefined || node.type === type) return node;
-    for (const child of node.children) nodes.push(child);
-  }
-  throw new SchemaError(`the schema's main file declares no message${type ? ` ${type.name}` : ""}`);
 }

@@ -11,19 +11,21 @@ import { type CodecOptions, oneOf, resolveOptions, resolveStrictOptions } from "
 import type { Type } from "../model/types.js";
 import type { Api, SchemaDefinition, Version } from "./api.js";
 import { RegistryError } from "./error.js";
-import { headerName, prefixOf, zigzagBytes } from "./framing.js";
+import { headerName, prefixOf } from "./framing.js";
+import { findMessage } from "./message-indexes.js";
 import {
   Definer,
-  findMessage,
   type ParsedSchema,
   parseDefinition,
-  type ReferenceInput,
+  type ReferenceOptions,
   type RegistrySchema,
 } from "./schemas.js";
 
-export interface SerializerOptions extends Omit<CodecOptions, "select"> {
+/** Which schema a serializer writes, and under which subject. */
+export interface SerializerOptions extends Omit<CodecOptions, "select">, ReferenceOptions {
   /** Default: made by `subjectStrategy`. */
   subject?: string;
+  /** For the subject's name. */
   topic?: string;
   /** `"topic"` (default) gives `TOPIC-value` or `TOPIC-key`, `"record"` the type's full name, `"topic-record"` both. */
   subjectStrategy?: "topic" | "record" | "topic-record";
@@ -33,7 +35,6 @@ export interface SerializerOptions extends Omit<CodecOptions, "select"> {
   schema?: RegistrySchema;
   /** Protobuf only: the message's name. Default: the file's first message. */
   type?: string;
-  references?: readonly ReferenceInput[];
   /** Default `true`. With `false`, `schema` must be registered under the subject already. */
   register?: boolean;
   /** Only without `schema`. Default `"latest"`, as it is when the serializer is made. */
@@ -55,13 +56,9 @@ export interface Serializer<T> {
 
 /** The type to write, and the message indexes that follow the id. */
 function rootOf(schema: ParsedSchema, name: string | undefined): { type: Type; indexes: number[] } {
-  if (!(schema instanceof ProtobufSchema)) {
-    if (name !== undefined) throw usageError("type names a Protobuf message, and this schema is Avro");
-    return { type: schema.type, indexes: [] };
-  }
-  const { type, path } = findMessage(schema, name);
-  const isFirst = path.length === 1 && path[0] === 0;
-  return { type, indexes: isFirst ? [0] : [path.length, ...path].flatMap(zigzagBytes) };
+  if (schema instanceof ProtobufSchema) return findMessage(schema, name);
+  if (name !== undefined) throw usageError("type names a Protobuf message, and this schema is Avro");
+  return { type: schema.type, indexes: [] };
 }
 
 function subjectOf({ subject, topic, subjectStrategy, key }: SerializerOptions, type?: Type): string {

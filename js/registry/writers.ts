@@ -4,7 +4,7 @@ import { avroLayout, layoutOfPlan } from "../formats/avro/layout.js";
 import { resolvePlan } from "../formats/avro/resolve.js";
 import { toSchema } from "../formats/avro/schema/parse.js";
 import { protobufLayout } from "../formats/protobuf/lower.js";
-import { Schema as ProtobufSchema } from "../formats/protobuf/schema/schema.js";
+import { type MessageOutline, Schema as ProtobufSchema } from "../formats/protobuf/schema/schema.js";
 import { concatBytes } from "../io/byte-queue.js";
 import { DecodeError, SchemaError, usageError } from "../model/errors.js";
 import { guardStack } from "../model/limits.js";
@@ -14,14 +14,8 @@ import { type Layout, type RecordStep, SKIPPED } from "../plan/plan.js";
 import type { Api } from "./api.js";
 import { BoundedCache, InFlight } from "./cache.js";
 import { type Frame, ID_PREFIX_BYTES, type SchemaKey, zigzagBytes } from "./framing.js";
-import {
-  findMessage,
-  type MessageNode,
-  messageTree,
-  parseDefinition,
-  type RegistrySchema,
-  refuseProtoText,
-} from "./schemas.js";
+import { findMessage, readIndexes, topMessages } from "./message-indexes.js";
+import { parseDefinition, type RegistrySchema, refuseProtoText } from "./schemas.js";
 
 /** One way to decode payloads. Messages that share one go to the engines together. */
 export interface Reading {
@@ -39,8 +33,6 @@ export interface Writer {
 }
 
 const MAX_WRITERS = 1000;
-/** Below this, a byte is no Protobuf tag, since no field has the number 0. */
-const FIRST_TAG = 8;
 
 const SKIP_ID: RecordStep = {
   field: SKIPPED,
@@ -56,32 +48,18 @@ function payloadWithLength(frame: Frame): Uint8Array {
   return concatBytes([Uint8Array.from(zigzagBytes(bytes.length)), bytes]);
 }
 
-function shortName({ name }: RecordType): string {
-  return name.slice(name.lastIndexOf(".") + 1);
-}
-
-/** `undefined` for a message that has no indexes, as @kafkajs/confluent-schema-registry writes them. */
-function readIndexes(frame: Frame, roots: MessageNode[]): MessageNode | undefined {
-  const { prefix, position } = frame;
-  const count = frame.count();
-  let node = count === 0 ? roots[0] : undefined;
-  for (let level = 0; level < count && (node || level === 0); level++)
-    node = (node?.children ?? roots)[frame.count()];
-  if (node) return node;
-  if (prefix[position] < FIRST_TAG || (prefix !== frame.bytes && position < prefix.length)) {
-    throw new DecodeError("INVALID_BRANCH", "the message indexes name no message of the schema", {
-      offset: position,
-    });
-  }
-  frame.position = position;
-  return undefined;
+/** `Order.Line` for `shop.v1.Order.Line`. */
+function nameInPackage({ types }: ProtobufSchema, name: string): string {
+  const parts = name.split(".");
+  return parts.slice(parts.findIndex((_, at) => types.has(parts.slice(0, at + 1).join(".")))).join(".");
 }
 
 /** The writers that one deserializer has met, each compiled once against its reader schema. */
 export class Writers {
   /** How values of the reader schema itself read, if there is one. */
   readonly own: Reading | undefined;
-  private readonly readsProtobuf: boolean;
+  /** Set only for a Protobuf reader. */
+  private readonly readerName: string | undefined;
   private readonly known = new BoundedCache<SchemaKey, Writer>(MAX_WRITERS);
   private readonly inFlight = new InFlight<SchemaKey, Writer>();
   private readings = 0;
@@ -92,13 +70,12 @@ export class Writers {
     readerSchema: RegistrySchema | undefined,
     typeName: string | undefined,
   ) {
-    this.readsProtobuf = readerSchema instanceof ProtobufSchema;
     if (readerSchema instanceof ProtobufSchema) {
-      const type =
-        typeName === undefined ? findMessage(readerSchema, undefined).type : readerSchema.type(typeName);
+      const type = typeName === undefined ? findMessage(readerSchema).type : readerSchema.type(typeName);
       if (type.kind !== "record")
         throw new SchemaError(`${type.name} is an enum, and a reader needs a message`);
       this.own = this.protobufReading(type);
+      this.readerName = nameInPackage(readerSchema, type.name);
     } else if (typeName !== undefined) {
       throw usageError("type names a message of a Protobuf readerSchema, and there is none");
     } else if (readerSchema !== undefined) {
@@ -119,7 +96,7 @@ export class Writers {
         limits: settings.limits,
         file: `schema ${key}`,
       });
-      if (own && schema instanceof ProtobufSchema !== this.readsProtobuf) {
+      if (own && schema instanceof ProtobufSchema !== (this.readerName !== undefined)) {
         throw new SchemaError(
           `schema ${key} is ${definition.schemaType}, and readerSchema is not`,
           "UNRESOLVED",
@@ -158,29 +135,25 @@ export class Writers {
   }
 
   private protobufWriter(schema: ProtobufSchema): Writer {
-    const { own } = this;
-    const roots = messageTree(schema);
-    const readings = new Map<MessageNode, Reading>();
-    const readingOf = (node: MessageNode): Reading => {
-      const reader = own?.layout.one.type as RecordType;
+    const { own, readerName } = this;
+    const top = topMessages(schema);
+    const readings = new Map<MessageOutline, Reading>();
+    const readingOf = (outline: MessageOutline): Reading => {
+      const { name } = outline;
       // Any message's bytes may well read as any other, so a topic of several kinds needs this check.
-      if (own && shortName(reader) !== shortName(node.type)) {
-        throw new DecodeError(
-          "UNRESOLVED",
-          `the writer's ${node.type.name} cannot be read as ${reader.name}`,
-        );
-      }
-      const reading = own ?? this.protobufReading(node.type);
-      readings.set(node, reading);
+      if (own && nameInPackage(schema, name) !== readerName)
+        throw new DecodeError("UNRESOLVED", `the writer's ${name} cannot be read as ${readerName}`);
+      const reading = own ?? this.protobufReading(schema.type(name) as RecordType);
+      readings.set(outline, reading);
       return reading;
     };
     return {
       reading(frame) {
-        const named = readIndexes(frame, roots);
+        const named = readIndexes(frame, top);
         if (!named && own) return own;
-        const node = named ?? roots[0];
-        if (!node) throw new SchemaError(`schema ${frame.key} declares no message`);
-        return readings.get(node) ?? readingOf(node);
+        const outline = named ?? top[0];
+        if (!outline) throw new SchemaError(`schema ${frame.key} declares no message`);
+        return readings.get(outline) ?? readingOf(outline);
       },
       payload: plainPayload,
     };

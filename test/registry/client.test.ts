@@ -154,6 +154,7 @@ describe("the client", () => {
     ];
     for (const error of await Promise.all(calls.map(failure))) expect(error.code).toBe("INVALID_ARGUMENT");
     expect(() => connect({ retries: Infinity })).toThrow(/retries must be/);
+    expect(() => connect({ fetch: "node-fetch" })).toThrow(/fetch must be/);
     expect(server.requests).toEqual([]);
   });
 });

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { kernelCounts } from "../../js/engine/kernel/instance.js";
 import * as avro from "../../js/formats/avro/index.js";
 import * as protobuf from "../../js/formats/protobuf/index.js";
@@ -233,7 +233,57 @@ describe.each(ENGINES)("a deserializer on the $name", ({ options }) => {
   });
 });
 
+describe("message indexes", () => {
+  const proto = (text, resolveImport) => protobuf.parse(`syntax = "proto3"; ${text}`, { resolveImport });
+
+  it("count a map's entry that the text spells out, as Java's serializer registers it", async () => {
+    const schema = proto(`message M { repeated TagsEntry tags = 1;
+      message TagsEntry { option map_entry = true; string key = 1; string value = 2; }
+      message A { int32 a = 1; } message B { int32 b = 1; } }`);
+    const bytes = (await registry.serializer({ topic: "spelled", schema, type: "M.A" })).encode({ a: 7 });
+    expect([...bytes.subarray(5)]).toEqual([4, 0, 2, 8, 7]);
+    expect(await registry.deserializer().decode(bytes)).toEqual({ a: 7 });
+  });
+
+  it("count the messages of the one public import that a file forwards", async () => {
+    const imported = 'syntax = "proto3"; message A {} message B { int32 b = 1; }';
+    const schema = proto('import public "moved.proto";', () => imported);
+    const bytes = (await registry.serializer({ topic: "moved", schema, type: "B" })).encode({ b: 7 });
+    expect([...bytes.subarray(5)]).toEqual([2, 2, 8, 7]);
+    expect(await registry.deserializer().decode(bytes)).toEqual({ b: 7 });
+  });
+
+  it("tell apart nested messages of one short name", async () => {
+    const readerSchema = proto("message Refund { message Line { string reason = 1; } }");
+    const reader = registry.deserializer({ readerSchema, type: "Refund.Line" });
+    await expect(reader.decode(writers["Order.Line"].encode({ sku: "a" }))).rejects.toThrow(
+      "shop.Order.Line cannot be read as Refund.Line",
+    );
+  });
+});
+
 describe("a batch", () => {
+  it("is read as it was given, though its array is refilled meanwhile", async () => {
+    const messages = mixed(2);
+    const result = registry.deserializer({ readerSchema: V2 }).decodeMany(messages);
+    messages.length = 0;
+    expect((await result).values).toEqual([asV2(0), asV2(1)]);
+  });
+
+  it("blames an id or a GUID that the registry has no route for, unless the URL is wrong", async () => {
+    const strays = [Buffer.of(0, 255, 0, 0, 0), Buffer.alloc(20, 1)];
+    server.intercept = ({ url }, response) =>
+      /guids|\d{10}/.test(url) &&
+      response.writeHead(404).end('{"error_code":404,"message":"HTTP 404 Not Found"}');
+    onTestFinished(() => {
+      server.intercept = undefined;
+    });
+    const { errors } = await registry.deserializer().decodeMany([...mixed(1), ...strays]);
+    expect(codes(errors)).toEqual(["1 NOT_FOUND", "2 NOT_FOUND"]);
+    const astray = new SchemaRegistry(`${server.url}/elsewhere`).deserializer();
+    await expect(astray.decodeMany(strays)).rejects.toMatchObject({ code: "REGISTRY_FAILED" });
+  });
+
   it("takes the kernel once for each schema, however its ids alternate", async () => {
     const reader = registry.deserializer({ readerSchema: V2, engine: "wasm" });
     const before = { ...kernelCounts };
@@ -255,8 +305,11 @@ describe("a batch", () => {
   });
 
   it.each([503, 401, 404])("rejects rather than blame its messages for HTTP %i", async (status) => {
-    const reader = new SchemaRegistry(server.url, { retries: 0 }).deserializer();
-    server.intercept = (_, response) => response.writeHead(status).end();
+    const reader = new SchemaRegistry(server.url, {
+      retries: 0,
+      limits: { schemaBytes: 1000 },
+    }).deserializer();
+    server.intercept = (_, response) => response.writeHead(status).end("<html>".repeat(2000));
     await expect(reader.decodeMany(mixed(4))).rejects.toMatchObject({ name: "RegistryError", status });
     server.intercept = undefined;
     expect((await reader.decodeMany(mixed(4))).errors).toEqual([]);

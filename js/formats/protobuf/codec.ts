@@ -11,6 +11,7 @@ import { protobufLayout } from "./lower.js";
 import { builtInType } from "./schema/parse-text.js";
 import { requireSchema, type Schema } from "./schema/schema.js";
 
+/** The options of every format, and those of the canonical JSON mapping. */
 export interface ProtobufOptions extends CodecOptions {
   /** How `toJson` prints, and which types an Any may hold. */
   json?: JsonOptions;

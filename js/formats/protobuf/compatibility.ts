@@ -13,6 +13,7 @@ import { protoName } from "./scalars.js";
 import { inRanges } from "./schema/ranges.js";
 import { type DeclaredType, requireSchema, type Schema, type Service } from "./schema/schema.js";
 
+/** For `checkCompatibility`. */
 export interface CompatibilityOptions {
   /** Also report what breaks the JSON mapping alone, such as a renamed field. Default `false`. */
   json?: boolean;

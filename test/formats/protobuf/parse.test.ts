@@ -71,11 +71,7 @@ describe("proto3", () => {
     expect([...methods.values()].map((method) => method.outputStream)).toEqual([false, true]);
     const [main] = schema.files;
     expect(main.imports[1].file.messages[0].name).toBe("google.protobuf.Timestamp");
-    expect(main.messages[1].messages.map(({ name, mapEntry }) => [name.slice(14), mapEntry])).toEqual([
-      ["First", false],
-      ["ByNameEntry", true],
-      ["Last", false],
-    ]);
+    expect(main.messages[1].messages.map(({ name }) => name.slice(14))).toEqual(["First", "Last"]);
   });
 
   it("suggests the type that was meant, and refuses a codec for an enum", () => {
@@ -109,6 +105,20 @@ describe("proto2 and editions", () => {
       "[old.note]": { group: true },
       "[old.Holder.related]": { number: 1000 },
     });
+  });
+
+  it.each([
+    ["a reserved name in parts", 'message M { reserved "a" "b"; optional int32 a = 1; }'],
+    [
+      "an option of an older descriptor.proto",
+      "message M { optional M a = 1 [targets = TARGET_TYPE_UNKNOWN]; }",
+    ],
+    [
+      "a message set's extension past the last field number",
+      "message M { option message_set_wire_format = true; extensions 4 to max; } extend M { optional M a = 2147483646; }",
+    ],
+  ])("takes %s, as protoc does", (_, text) => {
+    expect(protobuf.parse(`syntax = "proto2"; ${text}`).warnings).toEqual([]);
   });
 
   it("lets a field override the features of its file", () => {

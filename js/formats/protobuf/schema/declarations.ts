@@ -67,6 +67,8 @@ export interface MessageDeclaration extends TypeDeclaration, Container {
   oneofs: Declaration[];
   /** The key and value of a map. */
   mapEntry?: boolean;
+  /** A map or a group declares it, not the word `message`. */
+  implied?: boolean;
   extensionRanges: Range[];
 }
 

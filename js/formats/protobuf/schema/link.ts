@@ -12,6 +12,7 @@ import {
   type FileDeclaration,
   findOption,
   flag,
+  MAX_FIELD_NUMBER,
   type MessageDeclaration,
   type Reference,
   type ServiceDeclaration,
@@ -65,8 +66,9 @@ class Linker {
   link(declarations: FileDeclaration[]): Schema {
     const files = new Map(declarations.map((file) => [file, this.defineFile(file)]));
     for (const [{ imports }, file] of files)
-      file.imports = imports.map(({ path, target }) => ({
+      file.imports = imports.map(({ path, modifier, target }) => ({
         path,
+        public: modifier === "public",
         file: files.get(target as FileDeclaration) as SchemaFile,
       }));
     for (const step of this.secondPass) step();
@@ -108,7 +110,10 @@ class Linker {
   }
 
   private defineContents(container: Container, site: Site): MessageOutline[] {
-    const outlines = container.messages.map((message) => this.defineMessage(message, site));
+    const outlines = container.messages.flatMap((message) => {
+      const outline = this.defineMessage(message, site);
+      return message.implied ? [] : outline;
+    });
     for (const declaration of container.enums) this.defineEnum(declaration, site);
     for (const extension of container.extensions) {
       const { fullName } = this.symbols.define(site.scope, "extension", extension, site.file);
@@ -149,14 +154,13 @@ class Linker {
       this.symbols.define(scope, "field", field, file);
       this.options(field, "Field", site);
     }
-    const mapEntry = declaration.mapEntry === true;
-    if (!mapEntry) {
+    if (!declaration.mapEntry) {
       this.publish(type, declaration);
       this.secondPass.push(() => {
         type.fields = declaration.fields.flatMap((field) => this.field(field, site, false) ?? []);
       });
     }
-    return { name: type.name, mapEntry, messages: this.defineContents(declaration, site) };
+    return { name: type.name, messages: this.defineContents(declaration, site) };
   }
 
   private defineEnum(declaration: EnumDeclaration, outer: Site): void {
@@ -250,7 +254,7 @@ class Linker {
     const rival = extensions.get(number);
     if (site.file.edition === "proto3" && !/^google\.protobuf\.\w+Options$/.test(type.name)) {
       diagnostics.error(extendee.at, "proto3 may extend only the options of descriptor.proto");
-    } else if (!inRanges(message.extensionRanges, number)) {
+    } else if (number > MAX_FIELD_NUMBER || !inRanges(message.extensionRanges, number)) {
       diagnostics.error(numberAt, `${type.name} does not leave the number ${number} to extensions`);
     } else if (rival) {
       // Unrelated libraries do pick the same number for their options, and protoc lets them.

@@ -53,14 +53,15 @@ function standardType(name: string): MessageDeclaration | EnumDeclaration | unde
   return standardTypes.get(name.slice(name.lastIndexOf(".") + 1));
 }
 
-function valueProblem(typeName: string, { kind, value }: Constant): string | undefined {
+function valueProblem(typeName: string, { kind, value }: Constant, isFeature: boolean): string | undefined {
   if (typeName === "string") return kind === "string" ? undefined : "a string in quotes";
   const type = standardType(typeName);
   if (type && "fields" in type) return kind === "message" ? undefined : "fields in braces";
   const words = type?.values.map(({ name }) => name) ?? (typeName === "bool" ? ["true", "false"] : undefined);
-  if (!words || (kind === "word" && words.includes(value) && !/^.+_.+_UNKNOWN$/.test(value)))
-    return undefined;
-  return `one of ${words.filter((word) => !word.endsWith("_UNKNOWN")).join(", ")}`;
+  const allowed = isFeature ? words?.filter((word) => !word.endsWith("_UNKNOWN")) : words;
+  return !allowed || (kind === "word" && allowed.includes(value))
+    ? undefined
+    : `one of ${allowed.join(", ")}`;
 }
 
 function featureProblem(feature: string, target: Target, edition: Edition): string | undefined {
@@ -92,7 +93,7 @@ function standardProblem({ name, value }: OptionDeclaration, target: Target, see
     }
   }
   if (!repeats && seen.size === seen.add(name).size) return `option ${quote(name)} is already set`;
-  const expected = valueProblem(typeName, value);
+  const expected = valueProblem(typeName, value, name.startsWith("features."));
   return expected && `option ${quote(name)} takes ${expected}`;
 }
 

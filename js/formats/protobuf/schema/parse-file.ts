@@ -237,14 +237,20 @@ class FileParser {
     const head = this.named("the field's name", doc);
     s.expect("=");
     const numberAt = s.position();
-    const number = parseInteger(s, "a field number", 1, MAX_FIELD_NUMBER);
+    // The extensions of a message set may go higher, and only the linker knows which those are.
+    const number = parseInteger(
+      s,
+      "a field number",
+      1,
+      place === "extend" ? MAX_ENUM_NUMBER : MAX_FIELD_NUMBER,
+    );
     const field: FieldDeclaration = { ...head, label, type, number, numberAt, options: parseOptionList(s) };
     if (type.name === "group") return this.group(field, container);
     this.endLine(";", field);
     if (!parts) return field;
 
     const entry = emptyMessage(defaultJsonName(`_${head.name}_entry`), head.at);
-    entry.mapEntry = true;
+    entry.mapEntry = entry.implied = true;
     entry.fields = ["key", "value"].map((name, index) => {
       const { at } = parts[index];
       return { name, at, type: parts[index], number: index + 1, numberAt: at, options: [] };
@@ -273,7 +279,7 @@ class FileParser {
       this.s.error(`only proto2 has groups: use a message${instead}`, field.type.at);
     }
     if (!/^[A-Z]/.test(name)) this.s.error("a group's name starts with a capital letter", at);
-    this.messageBody({ ...emptyMessage(name, at), doc }, container);
+    this.messageBody({ ...emptyMessage(name, at), doc, implied: true }, container);
     return { ...field, name: name.toLowerCase(), type: { name, at }, group: true };
   }
 
@@ -300,7 +306,7 @@ class FileParser {
         if (!isName()) s.unexpected("a name", "; numbers need a reserved statement of their own");
         if (bare !== (s.peek().kind === "name"))
           s.error(`in ${bare ? "editions" : this.edition}, a reserved name has ${bare ? "no " : ""}quotes`);
-        reservedNames.push(s.next().text);
+        reservedNames.push(s.peek().kind === "name" ? s.next().text : textOf(parseString(s, "a name")));
       } while (s.accept(","));
     } else {
       this.ranges(reserved, least, most);

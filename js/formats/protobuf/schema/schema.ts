@@ -6,6 +6,7 @@ import type { EnumType, Named, RecordType } from "../../../model/types.js";
 /** A message or an enum. */
 export type DeclaredType = RecordType | EnumType;
 
+/** An `rpc` of a service. */
 export interface Method extends Named {
   input: RecordType;
   output: RecordType;
@@ -19,23 +20,22 @@ export interface Service extends Named {
   methods: ReadonlyMap<string, Method>;
 }
 
-/** A message's place in its file, as a descriptor would list it. */
+/** A `message` statement in a file's text. Maps and groups have none. */
 export interface MessageOutline {
-  /** The full name. */
+  /** The full name. A map's entry that the text spells out is listed, but is not among the schema's types. */
   name: string;
-  /** The entry that protoc makes for a map field. It has no type in the schema. */
-  mapEntry: boolean;
   /** Nested messages, in the order of their declaration. */
   messages: readonly MessageOutline[];
 }
 
+/** One `.proto` file of a schema. */
 export interface SchemaFile {
   /** The path by which it is imported. The main file has the name that `parse` or `load` was given. */
   name: string | undefined;
   package: string;
   edition: "proto2" | "proto3" | "2023" | "2024";
   /** Each import's path as written, and the file that it found. */
-  imports: readonly { path: string; file: SchemaFile }[];
+  imports: readonly { path: string; public: boolean; file: SchemaFile }[];
   options: Record<string, unknown>;
   /** Top-level messages, in the order of their declaration. */
   messages: readonly MessageOutline[];
@@ -63,6 +63,7 @@ export class Schema {
     readonly services: ReadonlyMap<string, Service>,
     /** The main file first. */
     readonly files: readonly SchemaFile[],
+    /** Findings that do not keep data from being read. */
     readonly warnings: readonly Diagnostic[],
     reserved: ReadonlyMap<DeclaredType, Reserved>,
   ) {
@@ -70,11 +71,12 @@ export class Schema {
     this.reserved = reserved;
   }
 
-  /** By full name, or by its name within `package`. So is `service`. */
+  /** Finds a message or an enum by its full name, or by its name within `package`. */
   type(name: string): DeclaredType {
     return this.find("type", this.types, name);
   }
 
+  /** Finds a service in the same way. */
   service(name: string): Service {
     return this.find("service", this.services, name);
   }

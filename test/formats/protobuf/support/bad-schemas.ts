@@ -33,6 +33,8 @@ export const BAD_SCHEMAS = [
   [p3("message M { int32 a = 1; bool »a = 2; }"), '"M.a" is already the field'],
   [p3("message M { int32 a_b = 1; bool »aB = 2; }"), 'both "aB" in JSON'],
   [p3("message M {} enum »M { A = 0; }"), "already the message"],
+  [p2("message M { extensions 1 to max; } extend M { optional M a = »536870912; }"), "does not leave"],
+  [e23("option »features.enum_type = ENUM_TYPE_UNKNOWN;"), "takes one of OPEN, CLOSED"],
   [p3("message M { reserved 2 to 5; int32 a = »3; }"), "reserves the number 3"],
   [p3('message M { reserved "a"; int32 »a = 3; }'), 'reserves the name "a"'],
   [p3("message M { reserved 1 to 5, »5 to 9; }"), "overlaps"],
