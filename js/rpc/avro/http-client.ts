@@ -21,8 +21,9 @@ export function isHttpUrl(target: unknown): target is string | URL {
   return isUrl(target) && /^https?:/i.test(String(target));
 }
 
-/** Codes with which Node, Bun and Deno say that no connection was made, so that the call cannot have run. */
-const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT|ConnectionRefused)$/;
+/** Codes with which runtimes say that no connection was made or trusted, so that the call cannot have run. */
+const NEVER_CONNECTED =
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT|ConnectionRefused)$|CERT|LEAF_SIGNATURE/;
 
 /** HTTP is stateless: each call is one POST, with a handshake of its own. */
 export function httpLink(

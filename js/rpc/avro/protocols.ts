@@ -144,7 +144,7 @@ export class Protocols {
   private parse(text: string): Protocol {
     const { limits } = this;
     try {
-      return protocolFromJson(documentFromText(text, limits), { limits, strict: false });
+      return protocolFromJson(documentFromText(text, limits, undefined, true), { limits, strict: false });
     } catch (cause) {
       throw connectionError(RpcCode.PROTOCOL_ERROR, "the peer's protocol is not valid", cause);
     }

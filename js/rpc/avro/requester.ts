@@ -1,6 +1,3 @@
-import { didYouMean } from "../../io/diagnostics/suggest.js";
-import { usageError } from "../../model/errors.js";
-import { quote } from "../../model/fault.js";
 import { limitError } from "../../model/limits.js";
 import type { CallOptions as BaseOptions } from "../../runtime/service.js";
 import { checkCallOptions, deadlineError, timeLeft } from "../call-options.js";
@@ -76,20 +73,12 @@ export class Requester {
   }
 
   private encode(name: string, request: unknown, { metadata = {} }: CallOptions): Parts {
-    const { own } = this.protocols;
     const { limits } = this.settings;
-    if (name !== PING && !own.protocol.messages.has(name)) {
-      const hint = didYouMean(String(name), own.protocol.messages.keys());
-      throw usageError(`${own.protocol.name} has no message ${quote(String(name))}${hint}`);
-    }
     const parts = [requestHead.encode({ metadata: metadataBytes(metadata), name })];
-    if (name !== PING)
-      parts.push(
-        own
-          .message(name)
-          .request()
-          .encode(request ?? {}),
-      );
+    if (name !== PING) {
+      const codec = this.protocols.own.message(name).request();
+      parts.push(codec.encode(request ?? {}));
+    }
     if (sizeOf(parts) > limits.frameBytes) throw limitError("frameBytes", limits);
     return parts;
   }
