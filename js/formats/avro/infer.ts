@@ -1,4 +1,5 @@
 import type { Int64 } from "../../model/int64.js";
+import type { Duration } from "../../model/logical/duration.js";
 
 // Types only. They mirror js/model/shape.ts and js/model/logical/conversion.ts under the default options.
 
@@ -17,12 +18,6 @@ interface Primitives {
   double: number;
   bytes: Uint8Array;
   string: string;
-}
-
-interface Duration {
-  months: number;
-  days: number;
-  milliseconds: number;
 }
 
 interface Definition {

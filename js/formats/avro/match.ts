@@ -1,5 +1,5 @@
 import type { Field, Logical, Type } from "../../model/types.js";
-import { avroName, branchesOf, shortName } from "./schema/names.js";
+import { avroName, branchesOf, isNameless, shortName } from "./schema/names.js";
 import type { NamedType } from "./schema/print.js";
 
 // Which of a writer's types, fields and branches answer to which of a reader's (the specification's
@@ -26,7 +26,7 @@ export function describeAvro(type: Type): string {
     const more = branches.length > LISTED_BRANCHES ? ", …" : "";
     return `[${branches.slice(0, LISTED_BRANCHES).map(avroName).join(", ")}${more}]`;
   }
-  const base = isNamed(type) ? `${type.kind} ${type.name}` : avroName(type);
+  const base = isNamed(type) && !isNameless(type) ? `${type.kind} ${type.name}` : avroName(type);
   const logical = logicalOf(type);
   if (!logical) return base;
   return `${logical.name === "decimal" ? `decimal(${logical.precision}, ${logical.scale})` : logical.name} (${base})`;
@@ -42,22 +42,29 @@ function promotions(type: Type): readonly string[] {
 
 /** Keys under which a reader's type is found, from the best match to the worst. */
 function readerKeys(type: Type): string[] {
-  if (!isNamed(type)) return [avroName(type)];
+  if (!isNamed(type)) return unnamedKeys(type);
   const aliases = type.aliases ?? [];
   return [
     ...fullKeys(type, "name", [type.name]),
     ...fullKeys(type, "alias", aliases),
     ...fullKeys(type, "short name", [shortName(type.name)]),
     ...fullKeys(type, "short alias", aliases.map(shortName)),
+    ...fullKeys(type, "any name", [""]),
   ];
 }
 
 function writerKeys(type: Type): string[] {
-  if (!isNamed(type)) return [avroName(type)];
+  if (!isNamed(type)) return unnamedKeys(type);
   return [
     ...["name", "alias"].flatMap((role) => fullKeys(type, role, [type.name])),
     ...["short name", "short alias"].flatMap((role) => fullKeys(type, role, [shortName(type.name)])),
+    ...fullKeys(type, "any name", isNameless(type) ? [""] : []),
   ];
+}
+
+/** Under lax rules, a union may have one type twice, with different logical types. */
+function unnamedKeys(type: Type): string[] {
+  return [`exactly ${describeAvro(type)}`, avroName(type)];
 }
 
 function fullKeys(type: NamedType, role: string, names: readonly string[]): string[] {

@@ -16,8 +16,8 @@ import {
   shortName,
 } from "./schema/names.js";
 import { type NamedType, TypePrinter } from "./schema/print.js";
-import { scanNames } from "./schema/scan.js";
-import { TypeReader } from "./schema/type-reader.js";
+import { definedNames } from "./schema/scan.js";
+import { type Excerpt, TypeReader } from "./schema/type-reader.js";
 
 export interface Message extends Named {
   /** The parameters, as the fields of a record. */
@@ -53,11 +53,8 @@ export interface Members {
   messages: ReadonlyMap<string, Message>;
 }
 
-/** A type's definition or a message, as JSON, with what its names are relative to. */
-export interface Member {
-  document: JsonDocument;
-  json: unknown;
-  namespace: string;
+/** A type's definition or a message. */
+export interface Member extends Excerpt {
   /** Set for a message. */
   message?: string;
 }
@@ -66,9 +63,12 @@ export function isProtocolJson(json: unknown): json is JsonObject {
   return isJsonObject(json) && json.protocol !== undefined && json.type === undefined;
 }
 
-export function protocolFromJson(document: JsonDocument, { limits, strict }: JsonRules): Protocol {
+export function protocolFromJson(
+  document: JsonDocument,
+  { limits, strict, references }: JsonRules,
+): Protocol {
   const { head, members } = splitProtocol(document, strict);
-  return new Protocol(head, readMembers(members, new TypeReader(limits, strict), strict));
+  return new Protocol(head, readMembers(members, new TypeReader(limits, strict), references));
 }
 
 export function splitProtocol(document: JsonDocument, strict: boolean): { head: Named; members: Member[] } {
@@ -90,20 +90,21 @@ export function splitProtocol(document: JsonDocument, strict: boolean): { head: 
 }
 
 /** The schemas that a member holds, unchecked. */
-export function schemasIn({ json, message }: Member): unknown[] {
-  if (message === undefined || !isJsonObject(json)) return [json];
+export function schemasIn(member: Member): Excerpt {
+  const { json, message } = member;
+  if (message === undefined || !isJsonObject(json)) return member;
   const parameters = Array.isArray(json.request) ? json.request.map((field) => field?.type) : [];
-  return [parameters, json.response, json.errors];
+  return { ...member, json: [parameters, json.response, json.errors] };
 }
 
 /** Reads members in one scope, where a name may be used before it is defined. */
-export function readMembers(members: readonly Member[], reader: TypeReader, strict: boolean): Members {
-  const order: string[] = [];
-  for (const member of members) {
-    const { document, namespace } = member;
-    reader.declare(document, schemasIn(member), namespace);
-    guardStack(() => scanNames(schemasIn(member), namespace, { define: (name) => order.push(name) }));
-  }
+export function readMembers(
+  members: readonly Member[],
+  reader: TypeReader,
+  references: readonly Excerpt[] = [],
+): Members {
+  const schemas = members.map(schemasIn);
+  for (const excerpt of [...schemas, ...references]) reader.declare(excerpt);
   const messages = new Map<string, Message>();
   for (const member of members) {
     const { document, json, namespace, message: name } = member;
@@ -112,14 +113,16 @@ export function readMembers(members: readonly Member[], reader: TypeReader, stri
     } else if (messages.has(name)) {
       throw document.error([json], `the message ${quote(name)} is defined twice`);
     } else {
-      messages.set(name, readMessage(name, member, reader, strict));
+      messages.set(name, readMessage(name, member, reader));
     }
   }
-  const types = new Map(order.map((name) => [name, reader.types.get(name) as NamedType]));
-  return { types, messages };
+  // In the order of the text, and then those that were taken from references.
+  const names = [...definedNames(schemas), ...reader.types.keys()];
+  return { types: new Map(names.map((name) => [name, reader.types.get(name) as NamedType])), messages };
 }
 
-function readMessage(name: string, member: Member, reader: TypeReader, strict: boolean): Message {
+function readMessage(name: string, member: Member, reader: TypeReader): Message {
+  const { strict } = reader;
   const { document, json, namespace } = member;
   const subject = `the message ${quote(name)}`;
   if (!isJsonObject(json))

@@ -24,7 +24,7 @@ export interface Mismatch extends FailPlan {
 
 /**
  * The plan that reads the writer's bytes as values of the reader's type. A branch or symbol that the
- * reader cannot take fails when the data holds it; schemas that can never resolve are a `SchemaError`.
+ * reader cannot take fails when the data holds it; any other mismatch is a `SchemaError`.
  */
 export function resolvePlan(writer: Type, reader: Type): Plan {
   const plan = planWithMismatches(writer, reader);
@@ -202,22 +202,19 @@ interface Doom {
   reason: string;
 }
 
-/** A mismatch that no choice of branch or symbol avoids. */
+/** A mismatch that lies behind none of the writer's unions. */
 function findDoom(root: Plan): Doom | undefined {
-  const dooms = new Map<Plan, Doom | undefined>();
+  const visited = new Set<Plan>();
 
   function search(plan: Plan): Doom | undefined {
     if (plan.op === "fail") return { path: "", reason: plan.reason };
-    if (plan.op === "enum") {
-      const reason = plan.members.size === 0 ? plan.refused?.values().next().value : undefined;
-      return reason === undefined ? undefined : { path: "", reason };
+    if (plan.op === "choice" || visited.has(plan)) return undefined;
+    visited.add(plan);
+    for (const [step, child] of pathSteps(plan)) {
+      const doom = search(child);
+      if (doom) return { ...doom, path: step + doom.path };
     }
-    const inner = pathSteps(plan).map(([step, child]) => {
-      if (!dooms.has(child)) dooms.set(child, undefined).set(child, search(child));
-      const doom = dooms.get(child);
-      return doom && { path: step + doom.path, reason: doom.reason };
-    });
-    return plan.op === "choice" && inner.includes(undefined) ? undefined : inner.find(Boolean);
+    return undefined;
   }
 
   return search(root);

@@ -11,7 +11,6 @@ import { seeded } from "../../support/random.js";
 
 const folder = temporaryFolder();
 const run = (command, ...args) => execFileSync(command, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
-const rowsOf = async (path) => (await avro.open(path)).toArray();
 
 const schema = {
   type: "record",
@@ -81,8 +80,8 @@ describe("Apache's Python library", () => {
   ])("reads our %s, and we read its %s", async (ours, theirs) => {
     const copy = join(folder, `python-${theirs}.avro`);
     expect(parseJson(run("/usr/bin/python3", script, theirs, await written(ours), copy))).toEqual(expected);
-    expect((await avro.open(copy)).compression).toBe(theirs);
-    expect(await rowsOf(copy)).toEqual(rows);
+    const file = await avro.open(copy);
+    expect([file.compression, await file.toArray()]).toEqual([theirs, rows]);
   });
 });
 

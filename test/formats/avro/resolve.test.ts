@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { codec } from "../../../js/formats/avro/index.js";
+import { codec, parse } from "../../../js/formats/avro/index.js";
 import { DecodeError, SchemaError } from "../../../js/index.js";
 import { ENGINES } from "../../support/engines.js";
 
@@ -13,6 +13,7 @@ const record = (name, fields, extra) => ({
 });
 const field = (type, attributes) => ({ field: { type, ...attributes } });
 const enumOf = (symbols, extra) => ({ type: "enum", name: "E", symbols: [...symbols], ...extra });
+const array = (items) => ({ type: "array", items });
 const fixed = (name, size) => ({ type: "fixed", name, size });
 const logical = (type, logicalType) => ({ type, logicalType });
 const decimal = (precision, scale) => ({ ...logical("bytes", "decimal"), precision, scale });
@@ -74,6 +75,11 @@ describe.each(ENGINES)("resolution on the $name", ({ options }) => {
     expect(read(record("R", { a: "int" }), reader, [{ a: 1 }])).toEqual([{ b: 9, a: 1 }]);
   });
 
+  it("keeps apart a lax union's branches that differ only in their logical types", () => {
+    const lax = () => parse(["long", logical("long", "timestamp-millis")], { strict: false });
+    expect(read(lax(), lax(), [1, new Date(2)])).toEqual([1, new Date(2)]);
+  });
+
   it("makes defaults anew for each row, as logical values", () => {
     const reader = record("R", {
       list: field({ type: "array", items: record("I", { raw: "bytes" }) }, { default: [{ raw: "\xff" }] }),
@@ -118,6 +124,8 @@ describe.each(ENGINES)("resolution on the $name", ({ options }) => {
     ["a branch", ["int", "string"], "long", 1, "x", "v"],
     ["a branch beside null", ["null", "string"], ["null", "int"], null, "x", "v"],
     ["a symbol", enumOf("AB"), enumOf("A"), "A", "B", "v"],
+    ["any of the branches", array(["int", "long"]), array("string"), [], [{ int: 1 }], "v[0]"],
+    ["any of the symbols", array(enumOf("A")), array(enumOf("B")), [], ["A"], "v[0]"],
     ["a branch's field", ["null", record("I", {})], ["null", record("I", { id: "int" })], null, {}, "v.id"],
     ["a branch's logical type", ["null", decimal(5, 2)], ["null", decimal(5, 3)], null, "1.00", "v"],
   ])("fails on %s only when the data holds it", (_, from, to, good, bad, path) => {
@@ -139,8 +147,6 @@ describe("schemas that can never resolve", () => {
   it.each([
     ["long", "int", "the writer's long cannot be read as int"],
     ["string", ["null", "int"], "matches no branch of the reader's [null, int]"],
-    [["int", "long"], "string", "cannot be read as string"],
-    [enumOf("A"), enumOf("B"), 'has no symbol "A"'],
     [fixed("F", 1), fixed("F", 2), "has 1 bytes, the reader's 2"],
     [record("A", {}), record("B", {}), 'the alias "A"'],
     [record("I", {}), record("I", { id: "int" }), "the reader gives it no default"],
@@ -156,7 +162,7 @@ describe("schemas that can never resolve", () => {
     ],
     [logical("int", "date"), logical("long", "timestamp-millis"), "would change its meaning"],
   ])("are refused at once, with the path: %j as %j", (from, to, reason) => {
-    const nest = (items) => record("R", { rows: { type: "array", items } });
+    const nest = (items) => record("R", { rows: array(items) });
     const make = () => codec(nest(to), { writerSchema: nest(from) });
     expect(make).toThrow(SchemaError);
     expect(make).toThrow(": rows[]");

@@ -13,16 +13,13 @@ import { guardStack } from "../../../model/limits.js";
 import { Declarations } from "../declarations.js";
 import { type Member, Protocol, printTypes, readMembers, schemasIn, splitProtocol } from "../protocol.js";
 import { documentFromText } from "../schema/document.js";
+import { type JsonRules, wholeOf } from "../schema/from-json.js";
 import { primitiveNames, qualify } from "../schema/names.js";
 import { printType } from "../schema/print.js";
-import { scanNames } from "../schema/scan.js";
-import { TypeReader } from "../schema/type-reader.js";
+import { definedNames } from "../schema/scan.js";
+import { type Excerpt, TypeReader } from "../schema/type-reader.js";
 import { type IdlImport, IdlParser, type Unit } from "./parser.js";
 import { IdlScanner } from "./scanner.js";
-
-interface Rules {
-  strict?: boolean;
-}
 
 /** JSON starts with a bracket or a quote, and neither a type's bare name nor a path has a statement. */
 export function isIdl(text: string): boolean {
@@ -34,22 +31,31 @@ export function isIdl(text: string): boolean {
 }
 
 /** Parses Avro IDL. The result is a `Protocol` if the text declares one. */
-export function parseIdl(text: string, options: ParseOptions & Rules = {}): Declarations {
-  return link(parseFiles(text, idlLanguage(options), options), options);
+export function parseIdl(text: string, options: ParseOptions, rules: JsonRules): Declarations {
+  return link(parseFiles(text, idlLanguage(rules), options), rules);
 }
 
-export async function loadIdl(path: string, options: LoadOptions & Rules = {}): Promise<Declarations> {
-  return link(await loadFiles(path, idlLanguage(options), options), options);
+export async function loadIdl(
+  path: string | URL,
+  options: LoadOptions,
+  rules: JsonRules,
+): Promise<Declarations> {
+  return link(await loadFiles(path, idlLanguage(rules), options), rules);
 }
 
-function idlLanguage({ strict = true }: Rules): Language<Unit, IdlImport> {
+/** What IDL declares, with its names not yet looked up. */
+export function idlMembers(text: string, options: ParseOptions, rules: JsonRules): Member[] {
+  return flatten(parseFiles(text, idlLanguage(rules), options));
+}
+
+function idlLanguage({ strict }: JsonRules): Language<Unit, IdlImport> {
   return {
     parse(source, diagnostics, limits, via) {
       if (!via || via.kind === "idl")
         return new IdlParser(new IdlScanner(source, diagnostics, limits)).parse();
       const document = documentFromText(source.text, limits, source.file);
       if (via.kind === "protocol") return { items: splitProtocol(document, strict).members, references: [] };
-      return { items: [{ document, json: document.json, namespace: "" }], references: [] };
+      return { items: [wholeOf(document)], references: [] };
     },
     imports: ({ items }) => items.filter((item) => "path" in item),
     candidates: (path, importer, includePaths) => [
@@ -60,7 +66,9 @@ function idlLanguage({ strict = true }: Rules): Language<Unit, IdlImport> {
 }
 
 /** Each file's members stand where it is first imported. */
-function flatten(root: Unit): Member[] {
+function flatten({ units: [root], diagnostics }: Loaded<Unit>): Member[] {
+  // After a syntax error or a missing file, names that seem unknown would only be its echo.
+  diagnostics.finish();
   const members: Member[] = [];
   const seen = new Set<Unit>();
   const visit = (unit: Unit | undefined): void => {
@@ -71,31 +79,27 @@ function flatten(root: Unit): Member[] {
       else if (root.protocol || item.message === undefined) members.push(item);
     }
   };
-  visit(root);
+  guardStack(() => visit(root));
   return members;
 }
 
 /** Reports every unknown name at once, where reading the types would stop at the first. */
-function checkReferences({ units, diagnostics }: Loaded<Unit>, members: Member[]): void {
-  const names = new Set<string>();
-  for (const member of members)
-    scanNames(schemasIn(member), member.namespace, { define: (name) => names.add(name) });
+function checkReferences({ units, diagnostics }: Loaded<Unit>, schemas: readonly Excerpt[]): void {
+  const names = definedNames(schemas);
   for (const { name, namespace, at } of units.flatMap((unit) => unit.references)) {
     if (names.has(qualify(name, namespace)) || names.has(name)) continue;
     diagnostics.error(at, `unknown type ${quote(name)}${didYouMean(name, [...primitiveNames(), ...names])}`);
   }
+  diagnostics.finish();
 }
 
-function link(loaded: Loaded<Unit>, { strict = true }: Rules): Declarations {
+function link(loaded: Loaded<Unit>, { limits, strict, references = [] }: JsonRules): Declarations {
   const [root] = loaded.units;
-  // After a syntax error or a missing file, names that seem unknown would only be its echo.
-  loaded.diagnostics.finish();
-  const members = guardStack(() => flatten(root));
-  guardStack(() => checkReferences(loaded, members));
-  loaded.diagnostics.finish();
+  const members = flatten(loaded);
+  checkReferences(loaded, [...members.map(schemasIn), ...references]);
 
-  const reader = new TypeReader(loaded.limits, strict);
-  const { types, messages } = readMembers(members, reader, strict);
+  const reader = new TypeReader(limits, strict);
+  const { types, messages } = readMembers(members, reader, references);
   if (root.protocol) return new Protocol(splitProtocol(root.protocol, strict).head, { types, messages });
   if (root.main) {
     const main = reader.read(root.main.document, root.main.json, root.main.namespace);

@@ -4,6 +4,8 @@ import { setKey } from "../../../model/values.js";
 import type { JsonDocument, Spot } from "./document.js";
 import { isValidName, type JsonObject } from "./names.js";
 
+export const LAX_HINT = "avro.parse with strict: false allows it";
+
 /** Takes the attributes of one schema object. Those that nobody takes become its annotations. */
 export class Attributes {
   private readonly taken = new Set(["type"]);
@@ -21,9 +23,10 @@ export class Attributes {
     for (const key of keys) this.taken.add(key);
   }
 
-  required<T>(key: string, expected: string, isValid: (value: unknown) => value is T): T {
-    const value = this.json[key];
-    if (!isValid(value)) throw this.wrong(key, expected);
+  /** `mended` is what lax rules take in place of a wrong value. */
+  required<T>(key: string, expected: string, isValid: (value: unknown) => value is T, mended?: unknown): T {
+    const value = this.strict || isValid(this.json[key]) ? this.json[key] : mended;
+    if (!isValid(value)) throw this.wrong(key, expected, isValid(mended) ? `; ${LAX_HINT}` : "");
     this.take(key);
     return value;
   }
@@ -42,7 +45,7 @@ export class Attributes {
   checkName(name: string, at: Spot, parts = [name]): void {
     if (!this.strict || parts.every(isValidName)) return;
     const rule = "a name has only letters, digits and _, and does not start with a digit";
-    throw this.document.error(at, `${quote(name)} is not a valid name: ${rule}; strict: false allows it`);
+    throw this.document.error(at, `${quote(name)} is not a valid name: ${rule}; ${LAX_HINT}`);
   }
 
   /** Puts the doc and the attributes that are left on `target`. */
@@ -55,13 +58,13 @@ export class Attributes {
     return target;
   }
 
-  private wrong(key: string, expected: string): Error {
+  private wrong(key: string, expected: string, hint: string): Error {
     const value = this.json[key];
     const message =
       value === undefined
         ? `${this.subject} needs "${key}": ${expected}`
         : `"${key}" of ${this.subject} must be ${expected}, not ${describeValue(value)}`;
-    return this.document.error([this.json, key], message);
+    return this.document.error([this.json, key], message + hint);
   }
 }
 

@@ -3,13 +3,17 @@ import type { Type } from "../../../model/types.js";
 import { documentFromValue, type JsonDocument } from "./document.js";
 import { printType } from "./print.js";
 import { Schema } from "./schema.js";
-import { TypeReader } from "./type-reader.js";
+import { type Excerpt, TypeReader } from "./type-reader.js";
 
 export interface JsonRules {
   limits: Limits;
   strict: boolean;
-  /** Documents whose named types the schema may use. */
-  references?: readonly JsonDocument[];
+  /** Those whose named types the schema may use. */
+  references?: readonly Excerpt[];
+}
+
+export function wholeOf(document: JsonDocument): Excerpt {
+  return { document, json: document.json, namespace: "" };
 }
 
 export function schemaFromJson(
@@ -18,7 +22,7 @@ export function schemaFromJson(
 ): Schema {
   const reader = new TypeReader(limits, strict);
   // A reference may in turn use a name that the schema defines.
-  if (references.length > 0) for (const each of [document, ...references]) reader.declare(each);
+  if (references.length > 0) for (const each of [wholeOf(document), ...references]) reader.declare(each);
   const type = reader.read(document);
   return new Schema(type, reader.borrows ? undefined : document.json);
 }

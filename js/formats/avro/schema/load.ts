@@ -2,13 +2,14 @@ import type { Import, Language } from "../../../io/diagnostics/imports.js";
 import { type LoadOptions as FileOptions, loadFiles } from "../../../io/diagnostics/load.js";
 import { besideFile, inFolder } from "../../../io/diagnostics/paths.js";
 import type { SourceFile } from "../../../io/diagnostics/source-file.js";
-import { guardStack } from "../../../model/limits.js";
 import { isIdl, loadIdl } from "../idl/index.js";
 import { documentFromText, type JsonDocument } from "./document.js";
+import { wholeOf } from "./from-json.js";
 import { isValidName, qualify, shortName } from "./names.js";
 import { type ParseOptions, pickType, rulesOf, schemaFromDocument } from "./parse.js";
-import { scanNames } from "./scan.js";
+import { definedNames, scanNames } from "./scan.js";
 import type { Schema } from "./schema.js";
+import type { Excerpt } from "./type-reader.js";
 
 export interface LoadOptions extends FileOptions, Pick<ParseOptions, "references" | "strict" | "type"> {}
 
@@ -19,16 +20,15 @@ interface JsonFile {
 }
 
 /** JSON schemas have no imports, so a name that no file has defined yet stands for one. */
-function jsonLanguage(references: readonly JsonDocument[]): Language<JsonFile> {
-  const known = new Set<string>();
-  const noteDefinitions = ({ json }: JsonDocument): void =>
-    guardStack(() => scanNames(json, "", { define: (name) => known.add(name) }));
-  references.forEach(noteDefinitions);
+function jsonLanguage(references: readonly Excerpt[]): Language<JsonFile> {
+  const known = definedNames(references);
+  let rootFile: string | undefined;
   return {
     parse(source, _diagnostics, limits) {
       if (isIdl(source.text)) return { source };
       const document = documentFromText(source.text, limits, source.file);
-      noteDefinitions(document);
+      rootFile ??= source.file;
+      for (const name of definedNames([wholeOf(document)])) known.add(name);
       return { source, document };
     },
     *imports({ source, document }): Generator<Import<JsonFile>> {
@@ -47,7 +47,7 @@ function jsonLanguage(references: readonly JsonDocument[]): Language<JsonFile> {
         (stem) => `${stem}.avsc`,
       );
       return [
-        ...files.map((file) => besideFile(importer, file)),
+        ...[importer, rootFile].flatMap((neighbour) => files.map((file) => besideFile(neighbour, file))),
         ...includePaths.flatMap((folder) => files.map((file) => inFolder(folder, file))),
       ];
     },
@@ -56,7 +56,7 @@ function jsonLanguage(references: readonly JsonDocument[]): Language<JsonFile> {
 
 /**
  * Reads a schema from an .avsc, .avpr or .avdl file. A type `a.b.C` that an .avsc uses but does not define is
- * looked for as `a.b.C.avsc`, `C.avsc` and `a/b/C.avsc`, beside the file and in `includePaths`.
+ * looked for as `a.b.C.avsc`, `C.avsc` and `a/b/C.avsc`, beside that file, beside the first, and in `includePaths`.
  */
 export async function load(path: string | URL, options: LoadOptions = {}): Promise<Schema> {
   const rules = rulesOf(options);
@@ -64,8 +64,8 @@ export async function load(path: string | URL, options: LoadOptions = {}): Promi
     // A file that is not found shows up below, as an unknown type at the place that uses it.
     const { units } = await loadFiles(path, jsonLanguage(rules.references), options);
     const [{ document }, ...found] = units;
-    const references = [...rules.references, ...found.flatMap((file) => file.document ?? [])];
+    const references = [...rules.references, ...found.flatMap((file) => file.document ?? []).map(wholeOf)];
     if (document) return pickType(schemaFromDocument(document, { ...rules, references }), options);
   }
-  return pickType(await loadIdl(path as string, options), options);
+  return pickType(await loadIdl(path, options, rules), options);
 }

@@ -52,8 +52,13 @@ export function shortName(fullName: string): string {
 }
 
 /** The full name that a record, enum or fixed defines inside `enclosing`. */
-export function definedName({ name, namespace }: JsonObject, enclosing: string): string {
+export function definedName({ name = "", namespace }: JsonObject, enclosing: string): string {
   return qualify(name as string, typeof namespace === "string" ? namespace : enclosing);
+}
+
+/** avsc leaves out the names of the types that it infers, and Polars calls its record "". */
+export function isNameless({ name }: { name: string }): boolean {
+  return shortName(name) === "";
 }
 
 /** What Avro calls a type as a union's branch: its full name, or else its `type`. */
@@ -72,7 +77,7 @@ export function avroName(type: Type): string {
     case "record":
     case "enum":
     case "fixed":
-      return type.name;
+      return isNameless(type) ? type.kind : type.name;
     default:
       return type.kind;
   }

@@ -4,12 +4,12 @@ import { describeValue, quote } from "../../../model/fault.js";
 import { resolveLimits } from "../../../model/limits.js";
 import { oneOf } from "../../../model/options.js";
 import { isBytes } from "../../../model/values.js";
-import { isIdl, parseIdl } from "../idl/index.js";
-import { isProtocolJson, protocolFromJson } from "../protocol.js";
+import { idlMembers, isIdl, parseIdl } from "../idl/index.js";
+import { isProtocolJson, printTypes, protocolFromJson, schemasIn, splitProtocol } from "../protocol.js";
 import { documentFromText, documentFromValue, type JsonDocument } from "./document.js";
-import { type JsonRules, schemaFromJson } from "./from-json.js";
-import { TypePrinter } from "./print.js";
+import { type JsonRules, schemaFromJson, wholeOf } from "./from-json.js";
 import { Schema, type SchemaInput } from "./schema.js";
+import type { Excerpt } from "./type-reader.js";
 
 export interface ParseOptions extends TextOptions {
   /** Other schemas whose named types this one may use, in any order. */
@@ -37,28 +37,30 @@ function toDocument(input: SchemaInput, { limits, strict }: JsonRules, file?: st
 }
 
 /** A protocol or IDL lends all the types that it declares. */
-function referenceDocument(reference: SchemaInput, rules: JsonRules): JsonDocument {
-  if (typeof reference === "string" && isIdl(reference))
-    return referenceDocument(parseIdl(reference, rules), rules);
+function lentBy(
+  reference: SchemaInput,
+  rules: JsonRules,
+  { limits, resolveImport }: ParseOptions,
+): Excerpt[] {
+  if (typeof reference === "string" && isIdl(reference)) {
+    return idlMembers(reference, { limits, resolveImport }, rules).map(schemasIn);
+  }
   if (reference instanceof Schema) {
-    const printer = new TypePrinter();
-    return documentFromValue(
-      Array.from(reference.types.values(), (type) => printer.print(type, "")),
-      rules.limits,
-    );
+    return [wholeOf(documentFromValue(printTypes(reference.types.values(), ""), rules.limits))];
   }
   const document = toDocument(reference, rules);
   return isProtocolJson(document.json)
-    ? referenceDocument(protocolFromJson(document, rules), rules)
-    : document;
+    ? splitProtocol(document, rules.strict).members.map(schemasIn)
+    : [wholeOf(document)];
 }
 
-export function rulesOf({ limits, strict, references = [] }: ParseOptions): Required<JsonRules> {
+export function rulesOf(options: ParseOptions): Required<JsonRules> {
+  const { limits, strict, references = [] } = options;
   if (!Array.isArray(references)) {
     throw usageError(`references must be a list of schemas, not ${describeValue(references)}`);
   }
   const rules = { limits: resolveLimits(limits), strict: oneOf("strict", strict, [true, false]) };
-  return { ...rules, references: references.map((reference) => referenceDocument(reference, rules)) };
+  return { ...rules, references: references.flatMap((reference) => lentBy(reference, rules, options)) };
 }
 
 export function schemaFromDocument(document: JsonDocument, rules: JsonRules): Schema {
@@ -73,7 +75,7 @@ export function pickType(schema: Schema, { type }: Pick<ParseOptions, "type">): 
 export function parse(input: SchemaInput, options: ParseOptions = {}): Schema {
   if (input instanceof Schema) return pickType(input, options);
   const rules = rulesOf(options);
-  if (typeof input === "string" && isIdl(input)) return pickType(parseIdl(input, options), options);
+  if (typeof input === "string" && isIdl(input)) return pickType(parseIdl(input, options, rules), options);
   return pickType(schemaFromDocument(toDocument(input, rules, options.file), rules), options);
 }
 

@@ -1,3 +1,4 @@
+import { guardStack } from "../../../model/limits.js";
 import {
   definedName,
   definesName,
@@ -7,10 +8,19 @@ import {
   primitiveType,
 } from "./names.js";
 
-export interface NameVisitor {
+interface NameVisitor {
   /** `enclosing` is the namespace around the definition. */
   define?(fullName: string, json: JsonObject, enclosing: string): void;
   use?(name: string, enclosing: string): void;
+}
+
+/** The full names that schemas define, in their order. */
+export function definedNames(schemas: readonly { json: unknown; namespace: string }[]): Set<string> {
+  const names = new Set<string>();
+  for (const { json, namespace } of schemas) {
+    guardStack(() => scanNames(json, namespace, { define: (name) => names.add(name) }));
+  }
+  return names;
 }
 
 /** Finds the names that a schema defines and uses, without checking anything. */

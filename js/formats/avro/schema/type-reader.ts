@@ -4,7 +4,7 @@ import { LimitError } from "../../../model/errors.js";
 import { describeValue, quote } from "../../../model/fault.js";
 import { guardStack, type Limits, limitError, limitReason } from "../../../model/limits.js";
 import type { EnumType, Field, ScalarType, Type } from "../../../model/types.js";
-import { Attributes, annotate, isPresent, isString, isStrings } from "./attributes.js";
+import { Attributes, annotate, isPresent, isString, isStrings, LAX_HINT } from "./attributes.js";
 import { checkedBy, DefaultSizes } from "./default-sizes.js";
 import type { JsonDocument, Spot } from "./document.js";
 import { isCount, logicalAttributes, readLogical } from "./logical.js";
@@ -23,11 +23,22 @@ import {
 import type { ErrorType, NamedType } from "./print.js";
 import { scanNames } from "./scan.js";
 
-interface Definition {
+/** Schema JSON that has not been read yet, with the namespace around it. */
+export interface Excerpt<Json = unknown> {
   document: JsonDocument;
-  json: JsonObject;
-  enclosing: string;
+  json: Json;
+  namespace: string;
 }
+
+/** The attribute that each complex type needs. */
+const PARTS = /* @__PURE__ */ new Map<unknown, string>([
+  ["array", "items"],
+  ["map", "values"],
+  ["record", "fields"],
+  ["error", "fields"],
+  ["enum", "symbols"],
+  ["fixed", "size"],
+]);
 
 function isOrder(value: unknown): value is Field["order"] {
   return value === "ascending" || value === "descending" || value === "ignore";
@@ -42,7 +53,7 @@ export class TypeReader {
   readonly types = new Map<string, NamedType>();
   /** Whether a name was taken from a declared document before being defined in place. */
   borrows = false;
-  private readonly declared = new Map<string, Definition>();
+  private readonly declared = new Map<string, Excerpt<JsonObject>>();
   private readonly built = new Map<JsonObject, NamedType>();
   private readonly sources = new Map<NamedType, JsonObject>();
   private defaults: { field: Field; json: JsonObject; document: JsonDocument }[] = [];
@@ -51,14 +62,14 @@ export class TypeReader {
 
   constructor(
     private readonly limits: Limits,
-    private readonly strict = true,
+    readonly strict: boolean,
   ) {}
 
   /** Lets later schemas use the names that `json` defines, in any order. */
-  declare(document: JsonDocument, json = document.json, namespace = ""): void {
+  declare({ document, json, namespace }: Excerpt): void {
     const define = (name: string, definition: JsonObject, enclosing: string): void => {
-      const earlier = this.declared.get(name);
-      if (!earlier) this.declared.set(name, { document, json: definition, enclosing });
+      if (!this.declared.has(name))
+        this.declared.set(name, { document, json: definition, namespace: enclosing });
     };
     guardStack(() => scanNames(json, namespace, { define }));
   }
@@ -110,10 +121,9 @@ export class TypeReader {
       if (type) return type;
     }
     const known = [...primitiveNames(), ...this.types.keys(), ...this.declared.keys()];
-    const hint =
-      definesName(name) || name === "array" || name === "map"
-        ? `; write it as an object of its own: "type": { "type": "${name}", … }`
-        : didYouMean(name, known) || "; define it before its first use, or pass its schema in references";
+    const hint = PARTS.has(name)
+      ? `; write it as an object of its own: "type": { "type": "${name}", … }`
+      : didYouMean(name, known) || "; define it before its first use, or pass its schema in references";
     throw this.document.error(at, `unknown type ${quote(name)}${hint}`);
   }
 
@@ -123,7 +133,7 @@ export class TypeReader {
     const { document } = this;
     this.borrows = true;
     this.document = definition.document;
-    const type = this.named(definition.json, definition.enclosing);
+    const type = this.named(definition.json, definition.namespace);
     this.document = document;
     return type;
   }
@@ -146,6 +156,10 @@ export class TypeReader {
       );
     }
     attributes.required("type", "a type's name", this.strict ? isString : isPresent);
+    // Rust has written a decimal or a duration around its underlying type.
+    if (json.logicalType && isJsonObject(kind) && isString(kind.type)) {
+      return this.object({ ...json, ...kind }, namespace);
+    }
     const primitive = isString(kind) && primitiveType(kind);
     return primitive ? scalar(primitive, attributes) : this.type(kind, namespace, [json, "type"]);
   }
@@ -187,7 +201,8 @@ export class TypeReader {
     const aliases = attributes.aliases();
     if (aliases) type.aliases = aliases.map((alias) => qualify(alias, namespaceOf(name)));
     if (type.kind === "fixed") {
-      type.size = attributes.required("size", "a whole number from 0 up", isCount);
+      const unquoted = isString(json.size) && /^\d+$/.test(json.size) && Number(json.size);
+      type.size = attributes.required("size", "a whole number from 0 up", isCount, unquoted);
       return scalar(type, attributes);
     }
     if (type.kind === "enum") {
@@ -202,7 +217,7 @@ export class TypeReader {
 
   private nameOf(attributes: Attributes, enclosing: string): string {
     const { json } = attributes;
-    const given = attributes.required("name", "a string", isString);
+    const given = attributes.required("name", "a string", isString, json.name === undefined && "");
     attributes.optional("namespace", "a string", isString);
     attributes.take("namespace");
     const name = definedName(json, enclosing);
@@ -220,8 +235,7 @@ export class TypeReader {
 
   /** Whether a second definition of a name only repeats the first, as two references may. */
   private repeats(json: JsonObject, earlier: NamedType): boolean {
-    const declaredIn = this.declared.get(earlier.name)?.document;
-    const mayRepeat = !this.strict || (declaredIn !== undefined && this.borrows);
+    const mayRepeat = !this.strict || (this.borrows && this.declared.has(earlier.name));
     if (mayRepeat && sameDefinition(json, this.sources.get(earlier) as JsonObject)) return true;
     if (this.strict) throw this.document.error([json, "name"], `${quote(earlier.name)} is defined twice`);
     return false;
@@ -267,8 +281,11 @@ export class TypeReader {
     const name = attributes.required("name", "a string", isString);
     attributes.checkName(name, [json, "name"]);
     attributes.subject = `the field ${quote(name)}`;
-    const type = this.type(attributes.required("type", "a schema", isPresent), namespace, [json, "type"]);
-    const field: Field = { name, type };
+    const given = attributes.required("type", "a schema", isPresent);
+    const field: Field = {
+      name,
+      type: this.type(this.unflattened(json) ?? given, namespace, [json, "type"]),
+    };
     if (json.default !== undefined) {
       attributes.take("default");
       field.default = json.default;
@@ -279,6 +296,14 @@ export class TypeReader {
     const aliases = attributes.aliases();
     if (aliases) field.aliases = aliases;
     return attributes.finish(field);
+  }
+
+  /** goavro lets a field be its own type's definition, as in `{ name, type: "array", items }`. */
+  private unflattened(field: JsonObject): JsonObject | undefined {
+    const part = PARTS.get(field.type);
+    if (this.strict || !part || field[part] === undefined) return undefined;
+    const { default: _, ...definition } = field;
+    return definition;
   }
 
   /** Runs last, since a default may be of a record that was not yet whole. */
@@ -331,7 +356,7 @@ function wrongDefault({ name, type, default: value }: Field): string {
   const branches = branchesOf(type);
   const expected = branches ? `any of ${branches.slice(0, 8).map(avroName).join(", ")}` : avroName(type);
   const text = stringifyJson(value);
-  let hint = "";
+  let hint = `; ${LAX_HINT}, and ignores it`;
   if (value === null) hint = '; to allow null, make the type a union with "null"';
   else if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER && type.kind === "int")
     hint = "; past 2^53, write every digit in JSON text or pass a bigint";

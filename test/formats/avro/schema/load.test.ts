@@ -55,6 +55,18 @@ describe("load", () => {
     });
   });
 
+  it("finds a tree of namespaces from the first file's folder", async () => {
+    save("tree/a/B.avsc", record("a.B", "a.c.D"));
+    save("tree/a/c/D.avsc", record("a.c.D", "int"));
+    const schema = await avro.load(save("tree/Top.avsc", record("Top", "a.B")));
+    expect([...schema.types.keys()]).toEqual(["Top", "a.B", "a.c.D"]);
+  });
+
+  it("lends references to IDL", async () => {
+    const schema = await avro.load(save("user.avdl", "record A { B b; }"), { references: [record("B")] });
+    expect([...schema.types.keys()]).toEqual(["A", "B"]);
+  });
+
   it("does not follow a name that is a path", async () => {
     save("secret.avsc", "not JSON");
     await expect(avro.load(save("inner/a.avsc", record("A", "../secret")))).rejects.toThrow(/unknown type/);

@@ -46,6 +46,23 @@ describe("names", () => {
     expect(avro.codec(schema.toString()).decode(Uint8Array.of(0))).toEqual({ f: { city: "A" } });
   });
 
+  it.each([
+    ["IDL", "record R { A f; }"],
+    ["IDL with a main schema", "schema R; record R { A f; }"],
+    ["a protocol", { protocol: "P", types: [withField("A")] }],
+  ])("lends references of any form to %s, and to each other", (_, user) => {
+    const references = [
+      "record A { B b; }",
+      { protocol: "Q", types: [record("B", [{ name: "c", type: "C" }])] },
+      "enum C { ONE } record Unused {}",
+    ];
+    const schema = avro.parse(user, { references });
+    expect([...schema.types.keys()]).toEqual(["R", "A", "B", "C"]);
+    expect(avro.codec(schema.schema().toString()).decode(Uint8Array.of(0))).toEqual({
+      f: { b: { c: "ONE" } },
+    });
+  });
+
   it("takes references that each hold their own copy of a third", () => {
     const shared = { type: "fixed", name: "Id", size: 1 };
     const references = ["A", "B"].map((name) => avro.parse(record(name, [{ name: "id", type: shared }])));
@@ -106,6 +123,9 @@ const ONLY_STRICT = [
   ],
   ["a repeated branch", ["long", { type: "long", logicalType: "time-micros" }], /twice/],
   ["a redefined primitive", { type: "fixed", name: "int", size: 1 }, /primitive/],
+  ["a record without a name", { type: "record", fields: [] }, /needs "name".*strict: false/],
+  ["a size in quotes", { type: "fixed", name: "F", size: "016" }, /whole number.*strict: false/],
+  ["a type's attributes on its field", withField("array", { items: "int" }), /object of its own/],
   ["a type inside a type", { type: { type: "int" } }, /type's name/],
 ];
 
@@ -131,7 +151,10 @@ describe("rules", () => {
     ],
     [["int", ["null", "long"]], /cannot hold a union/],
     [withField("strng"), /fields\[0\]\.type: unknown type "strng"; did you mean "string"/],
-    [withField("array", { items: "int" }), /object of its own/],
+    [withField("array"), /object of its own/],
+    [{ type: "fixed", name: "F", size: "" }, /whole number/],
+    [{ type: "enum", name: 7, symbols: [] }, /must be a string/],
+    [{ type: {}, logicalType: "date" }, /needs "type"/],
     [withField("constructor"), /unknown type/],
     [7, /found 7/],
     [undefined, /found undefined/],
