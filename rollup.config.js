@@ -1,7 +1,8 @@
 // Bundles what tsc emitted to build/js, once for each kind of runtime.
 import { existsSync, readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { relative, resolve, sep } from "node:path";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
+import { minify } from "terser";
 
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -22,6 +23,8 @@ const ENTRIES = {
 /** For each build, the folders of js/platform in which `#platform/NAME` is looked for. */
 const BUILDS = { node: ["node"], web: ["web"], edge: ["edge", "web"] };
 
+const emitted = (path) => resolve(`build/js/${path}.js`);
+
 function platformImports(build) {
   return {
     name: "platform-imports",
@@ -30,9 +33,7 @@ function platformImports(build) {
       if (id === "#kernel-module") return { id: "./kernel.wasm", external: true };
       if (!id.startsWith("#platform/")) return null;
       const name = id.slice("#platform/".length);
-      return BUILDS[build]
-        .map((folder) => resolve(`build/js/platform/${folder}/${name}.js`))
-        .find(existsSync);
+      return BUILDS[build].map((folder) => emitted(`platform/${folder}/${name}`)).find(existsSync);
     },
     generateBundle() {
       if (build === "edge")
@@ -41,20 +42,73 @@ function platformImports(build) {
   };
 }
 
+const FORMATS = ["arf", "avro", "protobuf"];
+
+/** Node takes a millisecond for each file, so a format comes in two: its own, and what formats share. */
+function formatChunks() {
+  let chunkOf;
+  return (id, { getModuleInfo }) => {
+    if (!chunkOf) {
+      chunkOf = new Map();
+      for (const format of FORMATS) {
+        const reached = new Set([emitted(ENTRIES[format])]);
+        for (const each of reached) {
+          const { importedIds, isExternal } = getModuleInfo(each);
+          if (!isExternal)
+            chunkOf.set(each, chunkOf.has(each) || !each.includes(`formats${sep}`) ? "shared" : format);
+          for (const imported of importedIds) reached.add(imported);
+        }
+      }
+    }
+    return chunkOf.get(id);
+  };
+}
+
+/** Node reads and parses those two at every start. Functions and classes keep their names, for stack traces. */
+const compactFormats = {
+  name: "compact-formats",
+  renderChunk: (code, { name, isEntry }) =>
+    !isEntry && [...FORMATS, "shared"].includes(name)
+      ? minify(code, {
+          compress: false,
+          mangle: { keep_classnames: true, keep_fnames: true, toplevel: true },
+          format: { ascii_only: true, max_line_len: 200, preserve_annotations: true, comments: false },
+        })
+      : null,
+};
+
+/** Other runtimes load the package through a bundler, which leaves out most from separate modules. */
+function separateModules() {
+  const entries = new Map(Object.entries(ENTRIES).map(([name, path]) => [emitted(path), name]));
+  const nameOf = (id) =>
+    relative("build/js", id)
+      .replace(/^.*node_modules.|^\W+|\.js$/g, "")
+      .replace(/\W+/g, "-");
+  return {
+    preserveModules: true,
+    entryFileNames: ({ facadeModuleId }) =>
+      `${entries.get(facadeModuleId) ?? `part-${nameOf(facadeModuleId)}`}.js`,
+  };
+}
+
 export default Object.keys(BUILDS).map((build) => ({
   input: Object.fromEntries(
-    Object.entries(build === "node" ? { ...ENTRIES, cli: "cli/main" } : ENTRIES)
-      .map(([name, path]) => [name, `build/js/${path}.js`])
-      .filter(([, path]) => existsSync(path)),
+    Object.entries(build === "node" ? { ...ENTRIES, cli: "cli/main" } : ENTRIES).map(([name, path]) => [
+      name,
+      emitted(path),
+    ]),
   ),
   external: (id) =>
     id.startsWith("node:") ||
     Object.keys(dependencies).some((name) => id === name || id.startsWith(`${name}/`)),
+  treeshake: { moduleSideEffects: false },
   plugins: [platformImports(build), nodeResolve({ browser: true })],
   output: {
     dir: `dist/${build}`,
     format: "es",
-    chunkFileNames: "part-[name]-[hash].js",
     hoistTransitiveImports: false,
+    ...(build === "node"
+      ? { chunkFileNames: "part-[name]-[hash].js", manualChunks: formatChunks(), plugins: [compactFormats] }
+      : separateModules()),
   },
 }));

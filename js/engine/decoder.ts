@@ -18,6 +18,7 @@ import { checkJob, columnsJob, jsonJob, rowsJob } from "./kernel/jobs.js";
 import { textBytes } from "./kernel/link.js";
 import { tapePlan } from "./kernel/tape-plan.js";
 import { lazy } from "./lazy.js";
+import { newList } from "./lists.js";
 import { allowanceFor, countOnly, Failure, Pipeline, type Task } from "./pipeline.js";
 
 /** From how many bytes the kernel makes up for the cost of a call, by job. `npm run bench auto` checks them. */
@@ -57,7 +58,7 @@ class Jobs {
         }),
         kernelFrom: () => (!specializer.readTape && pipeline.generated() ? Infinity : KERNEL_FROM.rows),
         collect() {
-          const out: unknown[] = [];
+          const out = newList<unknown>(0);
           return { out, finish: () => out };
         },
       });

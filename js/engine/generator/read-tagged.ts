@@ -54,7 +54,7 @@ function fieldSource(
         [enter, `while (r.position < r.end) ${name}.push(${read});`, "r.leave(outerEnd);"],
       ]);
     }
-    return { declaration: `const ${name}${scope.typed(": unknown[]")} = [];`, routes, value: name };
+    return { declaration: `const ${name} = ${generator.newList(item.type, "0")};`, routes, value: name };
   }
 
   if (label === "map") {
@@ -124,7 +124,7 @@ export function taggedReadBody(generator: ReadGenerator, plan: TaggedPlan): stri
     loop.push("(unknown ??= []).push(start, r.position);");
     last.push(`if (unknown) row[${literal(UNKNOWN_KEY)}] = r.join(unknown);`);
   }
-  const ending = generator.returnRow(keys, values, last);
+  const ending = generator.returnRow(plan.type, values, last);
   const head = plan.group === undefined ? "while (r.position < r.end)" : "for (;;)";
   return [...declarations, ...block(head, loop), ...checks, ...ending];
 }

@@ -1,6 +1,6 @@
 import type { Settings } from "../../model/options.js";
 import { bareBranches, fieldKeys } from "../../model/shape.js";
-import type { UnionType } from "../../model/types.js";
+import type { RecordType, Type, UnionType } from "../../model/types.js";
 import { setKey } from "../../model/values.js";
 import { itemsTakeBytes } from "../../plan/measure.js";
 import {
@@ -17,13 +17,14 @@ import {
 import { checkCompiler } from "../interpreter/check.js";
 import { readCompiler } from "../interpreter/read.js";
 import type { Read } from "../interpreter/wire-calls.js";
+import { newNumberList } from "../lists.js";
 import { enumNames, readSteps, readsKeyText } from "../steps.js";
 import { giveUp } from "./helpers.js";
 import { fieldVariables, planName, stepCall } from "./names.js";
 import { taggedReadBody } from "./read-tagged.js";
 import { block, indent, literal, member, propertyKey, type Scope } from "./scope.js";
 
-/** V8 copies a larger object literal slowly, so such rows come from a constructor of plain objects. */
+/** V8 is slow with a larger literal or list of arguments, so wider rows are filled after they are made. */
 const MAX_LITERAL_KEYS = 120;
 
 const NEXT_WORD = "words[r.position++]";
@@ -170,8 +171,14 @@ export class ReadGenerator {
     return [`let count = r.block(-1, ${limits});`, ...start, ...block("while (count > 0)", run)];
   }
 
+  /** At run time, without an allocation site: see lists.ts. */
+  newList(item: Type, length: string): string {
+    if (this.scope.isFile) return `new Array<unknown>(${length})`;
+    return `${item.kind === "float" ? this.scope.refer(newNumberList) : "Array"}(${length})`;
+  }
+
   private list(plan: ListPlan): string[] {
-    const start = [`const items = new Array${this.scope.typed("<unknown>")}(count);`, "let index = 0;"];
+    const start = [`const items = ${this.newList(plan.item.type, "count")};`, "let index = 0;"];
     const loop = `for (const stop = index + count; index < stop; index++) items[index] = ${this.expression(plan.item)};`;
     return [...this.runs(plan, start, [loop]), "return items;"];
   }
@@ -211,18 +218,17 @@ export class ReadGenerator {
   }
 
   private record({ type, steps }: RecordPlan): string[] {
-    const keys = fieldKeys(type, this.settings);
     if (steps.every(({ field }, index) => field === index)) {
       return this.returnRow(
-        keys,
+        type,
         steps.map(({ item }) => this.expression(item)),
       );
     }
-    const variables = fieldVariables(keys);
+    const variables = fieldVariables(fieldKeys(type, this.settings));
     const reads = steps.flatMap(({ field, item }) =>
       field === SKIPPED ? this.skip(item) : [`const ${variables[field]} = ${this.expression(item)};`],
     );
-    return [...reads, ...this.returnRow(keys, variables)];
+    return [...reads, ...this.returnRow(type, variables)];
   }
 
   private skip(plan: Plan): string[] {
@@ -246,23 +252,35 @@ export class ReadGenerator {
   }
 
   /** Statements that build a row and return it. `last` may add to it first, as `row`. */
-  returnRow(keys: string[], values: string[], last: string[] = []): string[] {
+  returnRow(type: RecordType, values: string[], last: string[] = []): string[] {
     const { scope } = this;
-    const type = scope.typed(": Record<string, unknown>");
-    if (keys.length <= MAX_LITERAL_KEYS || keys.includes("__proto__")) {
-      const properties = indent(keys.map((key, index) => `${propertyKey(key)}: ${values[index]},`));
+    const keys = fieldKeys(type, this.settings);
+    const typed = scope.typed(": Record<string, unknown>");
+    const isWide = keys.length > MAX_LITERAL_KEYS;
+    const finish = (open: string, parts: string[], close: string): string[] => {
+      const lines = indent(parts.map((part) => `${part},`));
       return last.length
-        ? [`const row${type} = {`, ...properties, "};", ...last, "return row;"]
-        : ["return {", ...properties, "};"];
+        ? [`const row${typed} = ${open}`, ...lines, close, ...last, "return row;"]
+        : [`return ${open}`, ...lines, close];
+    };
+    if (keys.includes("__proto__") || (scope.isFile && !isWide)) {
+      return finish(
+        "{",
+        keys.map((key, index) => `${propertyKey(key)}: ${values[index]}`),
+        "};",
+      );
     }
-    const wideRow = scope.declare(keys, "row", "WideRow", (name) => [
+    // A constructor of plain objects has no allocation site: see lists.ts.
+    const inputs = isWide ? [] : fieldVariables(keys);
+    const maker = scope.declare(type, "row", "Row", (name) => [
       ...block(
-        `function ${name}(${scope.typed(`this${type}`)})${scope.typed(": void")}`,
-        keys.map((key) => `${member("this", key)} = null;`),
+        `function ${name}(${scope.typed(`this${typed}`) || inputs.join(", ")})${scope.typed(": void")}`,
+        keys.map((key, index) => `${member("this", key)} = ${inputs[index] ?? "null"};`),
       ),
       `${name}.prototype = Object.prototype;`,
     ]);
-    const create = scope.typed(`(${wideRow} as unknown as new () => Record<string, unknown>)`) || wideRow;
+    if (!isWide) return finish(`new ${maker}(`, values, ");");
+    const create = scope.typed(`(${maker} as unknown as new () => Record<string, unknown>)`) || maker;
     const stores = keys.map((key, index) => `${member("row", key)} = ${values[index]};`);
     return [`const row = new ${create}();`, ...stores, ...last, "return row;"];
   }

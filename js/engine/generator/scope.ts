@@ -48,9 +48,14 @@ export class Scope {
    */
   constructor(private readonly importedAs?: (helper: unknown) => string) {}
 
+  /** Whether the code goes into a file, which people read, rather than being compiled at once. */
+  get isFile(): boolean {
+    return this.importedAs !== undefined;
+  }
+
   /** Text that only TypeScript needs, such as `: Cursor`. */
   typed(annotation: string): string {
-    return this.importedAs ? annotation : "";
+    return this.isFile ? annotation : "";
   }
 
   /** A name that nothing else in this scope has. `wanted` must be an identifier. */

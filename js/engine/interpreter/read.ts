@@ -14,6 +14,7 @@ import {
   type RecordPlan,
   SKIPPED,
 } from "../../plan/plan.js";
+import { newList, newNumberList } from "../lists.js";
 import { readsKeyText } from "../steps.js";
 import { checkCompiler } from "./check.js";
 import { taggedCompiler } from "./read-tagged.js";
@@ -71,9 +72,10 @@ export function readCompiler(settings: Settings): (plan: Plan) => Read {
     if (bulk) return (r) => (r as unknown as Record<typeof bulk, () => unknown>)[bulk]();
     const runs = runsOf(plan);
     const read = compile(plan.item);
+    const make = plan.item.type.kind === "float" ? newNumberList : newList;
     return (r) => {
       let count = runs.first(r);
-      const items: unknown[] = new Array(count);
+      const items: unknown[] = make(count);
       for (let index = 0; count > 0; ) {
         const blockEnd = r.blockEnd;
         try {

@@ -7,6 +7,7 @@ import type { ColumnLayout } from "../columns/layout.js";
 import type { Cursor } from "../cursor.js";
 import type { Feed } from "../feed.js";
 import type { Read } from "../interpreter/wire-calls.js";
+import { newList } from "../lists.js";
 import { BytecodeCompiler } from "./bytecode.js";
 import { columnDestination, NOWHERE, TAPE, TapeBuffer } from "./destination.js";
 import { type Kernel, withKernel } from "./instance.js";
@@ -32,12 +33,14 @@ export function checkJob(plan: Plan, settings: Settings): KernelJob<number> {
 export function rowsJob(plan: Plan, settings: Settings, readTape: Read): KernelJob<unknown[]> {
   const entry = new BytecodeCompiler(Sink.Buffers, settings, true).body(plan, TAPE);
   return job(link(Sink.Buffers, new Array(TapeBuffer.Count).fill(Finish.None), entry), (kernel) => {
-    const rows: unknown[] = [];
+    let rows = newList<unknown>(0);
     return {
       drain(values) {
         const tape = new TapeCursor(kernel, settings) as unknown as Cursor;
         try {
-          for (let i = 0; i < values; i++) rows.push(readTape(tape));
+          if (rows.length === 0) rows = newList(values);
+          else rows.length += values;
+          for (let i = rows.length - values; i < rows.length; i++) rows[i] = readTape(tape);
           return true;
         } catch (error) {
           // A conversion refused a value, and only the input itself can say where that is.

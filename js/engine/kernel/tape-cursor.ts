@@ -3,6 +3,7 @@ import { type Int64, joinInt64 } from "../../model/int64.js";
 import type { Settings } from "../../model/options.js";
 import { WINDOW_BYTES } from "../cursor.js";
 import { cachedKey } from "../key-cache.js";
+import { newList, newNumberList } from "../lists.js";
 import { TapeBuffer } from "./destination.js";
 import type { Kernel } from "./instance.js";
 import { bufferSpan } from "./run.js";
@@ -133,11 +134,9 @@ export class TapeCursor {
     return key;
   }
 
-  // Each kind of list has its own loop, so that V8 learns at each which kind of array to allocate.
-
   int32s(): number[] {
     const { words } = this;
-    const list = new Array<number>(this.count());
+    const list = newList<number>(this.count());
     const start = this.position;
     for (let i = 0; i < list.length; i++) list[i] = words[start + i];
     this.position = start + list.length;
@@ -146,7 +145,7 @@ export class TapeCursor {
 
   int64s(): Int64[] {
     const { words } = this;
-    const list = new Array<number>(this.count());
+    const list = newNumberList(this.count());
     const start = this.position;
     for (let i = 0, at = start; i < list.length; i++, at += 2) {
       const value = words[at + 1] * 2 ** 32 + (words[at] >>> 0);
@@ -159,7 +158,7 @@ export class TapeCursor {
 
   float32s(): number[] {
     const { view } = this;
-    const list = new Array<number>(this.count());
+    const list = newNumberList(this.count());
     const start = this.position;
     for (let i = 0; i < list.length; i++) list[i] = view.getFloat32((start + i) << 2, true);
     this.position = start + list.length;
@@ -168,7 +167,7 @@ export class TapeCursor {
 
   float64s(): number[] {
     const { view } = this;
-    const list = new Array<number>(this.count());
+    const list = newNumberList(this.count());
     const start = this.position;
     for (let i = 0; i < list.length; i++) list[i] = view.getFloat64((start + 2 * i) << 2, true);
     this.position = start + 2 * list.length;

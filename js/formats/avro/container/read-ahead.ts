@@ -81,7 +81,10 @@ export class ReadAhead {
       size += last;
       const cap = Math.max(2 ** Math.ceil(Math.log2(1.5 * bytes.length)), MIN_CAP);
       if (!this.decompressors.has(cap)) await this.decompressor(cap);
+      const isFirst = this.cap === Infinity;
       this.cap = cap;
+      // Whoever wants only the first rows should not wait for more.
+      if (isFirst) return batch;
     }
     this.startMore();
     return batch;
