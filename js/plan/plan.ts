@@ -182,6 +182,8 @@ export interface FailPlan {
   op: "fail";
   type: Type;
   reason: string;
+  /** How to pass over the value when nobody wants it. From `skipper`. */
+  skipped: Plan;
 }
 
 /** Added by `meter`: counts `cost` against `limits.buildBytes`, then runs `item`. */

@@ -25,6 +25,8 @@ export function skipper(): Rewrite {
         return isSizedWire(plan.wire) ? anyBytes(plan.wire.startsWith("zigzag")) : ANY_VARINT;
       case "enum":
         return ANY_VARINT;
+      case "fail":
+        return plan.skipped;
       case "frame":
         return anyBytes(false);
       case "list":

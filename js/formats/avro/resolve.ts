@@ -5,6 +5,7 @@ import type { EnumType, Field, ListType, MapType, RecordType, Type } from "../..
 import {
   type EnumPlan,
   type FailPlan,
+  NULL_PLAN,
   type Plan,
   type RecordPlan,
   type RecordStep,
@@ -21,6 +22,8 @@ import { branchesOf } from "./schema/names.js";
 export interface Mismatch extends FailPlan {
   rule: string;
 }
+
+type Verdict = Pick<Mismatch, "rule" | "reason">;
 
 /**
  * The plan that reads the writer's bytes as values of the reader's type. A branch or symbol that the
@@ -45,14 +48,18 @@ export function planWithMismatches(writer: Type, reader: Type): Plan {
   const skipped = cached((field: Field): RecordStep => {
     return { field: SKIPPED, item: skip(lower(field.type)), name: field.name };
   });
-  const filler = cached((field: Field): Plan => {
+  const filler = cached((field: Field): Plan | Mismatch => {
     const { type } = field;
     if (field.default !== undefined)
       return { op: "default", type, bytes: encodeDefault(field), item: lower(type) };
     const reason =
       "the writer has no such field, and the reader gives it no default; add a default or an alias";
-    return mismatch(type, "missing-default", reason);
+    return { op: "fail", type, rule: "missing-default", reason, skipped: NULL_PLAN };
   });
+
+  function mismatch(from: Type, to: Type, verdict: Verdict): Mismatch {
+    return { op: "fail", type: to, ...verdict, skipped: skip(lower(from)) };
+  }
 
   function resolve(from: Type, to: Type): Plan {
     const branches = branchesOf(from);
@@ -63,7 +70,7 @@ export function planWithMismatches(writer: Type, reader: Type): Plan {
 
   function resolveBranch(from: Type, to: Type): Plan {
     const index = finderOf(to)(from);
-    if (index === undefined) return unmatched(from, to);
+    if (index === undefined) return mismatch(from, to, whyUnmatched(from, to));
     const item = resolveMatch(from, readerBranches(to)[index]);
     if (item.op === "fail") return { ...item, type: to };
     return to.kind === "union" || to.kind === "optional" ? { op: "branch", type: to, index, item } : item;
@@ -73,7 +80,7 @@ export function planWithMismatches(writer: Type, reader: Type): Plan {
     if (changesMeaning(from, to)) {
       const advice = "keep the writer's logical type, or leave it out to read the underlying value";
       const reason = `the writer's ${describeAvro(from)} would change its meaning as ${describeAvro(to)}; ${advice}`;
-      return mismatch(to, "logical-type-changed", reason);
+      return mismatch(from, to, { rule: "logical-type-changed", reason });
     }
     switch (to.kind) {
       case "null":
@@ -151,30 +158,18 @@ function resolveEnum(from: EnumType, to: EnumType): EnumPlan {
   return { op: "enum", type: to, wire: "zigzag32", members, refused };
 }
 
-function mismatch(type: Type, rule: string, reason: string): Mismatch {
-  return { op: "fail", type, rule, reason };
-}
-
-function unmatched(from: Type, to: Type): Mismatch {
-  const [writer, reader] = [describeAvro(from), describeAvro(to)];
+function whyUnmatched(from: Type, to: Type): Verdict {
+  const [writer, reader] = [`the writer's ${describeAvro(from)}`, describeAvro(to)];
   if (branchesOf(to)) {
-    return mismatch(
-      to,
-      "branch-missing",
-      `the writer's ${writer} matches no branch of the reader's ${reader}`,
-    );
+    return { rule: "branch-missing", reason: `${writer} matches no branch of the reader's ${reader}` };
   }
   if (from.kind === "fixed" && to.kind === "fixed" && from.size !== to.size) {
-    return mismatch(
-      to,
-      "size-changed",
-      `the writer's ${writer} has ${from.size} bytes, the reader's ${to.size}`,
-    );
+    return { rule: "size-changed", reason: `${writer} has ${from.size} bytes, the reader's ${to.size}` };
   }
-  const reason = `the writer's ${writer} cannot be read as ${reader}`;
+  const reason = `${writer} cannot be read as ${reader}`;
   return isNamed(from) && from.kind === to.kind
-    ? mismatch(to, "name-changed", `${reason}; give the reader's the alias ${quote(from.name)}`)
-    : mismatch(to, "type-changed", reason);
+    ? { rule: "name-changed", reason: `${reason}; give the reader's the alias ${quote(from.name)}` }
+    : { rule: "type-changed", reason };
 }
 
 /** A node's children that are read rather than skipped, each with its step in a path such as `items[].id`. */

@@ -128,12 +128,17 @@ describe.each(ENGINES)("resolution on the $name", ({ options }) => {
     ["any of the symbols", array(enumOf("A")), array(enumOf("B")), [], ["A"], "v[0]"],
     ["a branch's field", ["null", record("I", {})], ["null", record("I", { id: "int" })], null, {}, "v.id"],
     ["a branch's logical type", ["null", decimal(5, 2)], ["null", decimal(5, 3)], null, "1.00", "v"],
-  ])("fails on %s only when the data holds it", (_, from, to, good, bad, path) => {
-    const [writer, reader] = [record("R", { v: from }), record("R", { v: to })];
-    expect(read(writer, reader, [{ v: good }])).toEqual([{ v: good }]);
-    expect(() => read(writer, reader, [{ v: good }, { v: bad }])).toThrow(
+  ])("fails on %s only when the data holds it in a selected field", (_, from, to, good, bad, path) => {
+    const [writer, reader] = [record("R", { v: from, n: "int" }), record("R", { v: to, n: "int" })];
+    const rows = [good, bad, good].map((v, n) => ({ v, n }));
+    expect(read(writer, reader, [rows[0]])).toEqual([rows[0]]);
+    expect(() => read(writer, reader, rows)).toThrow(
       expect.objectContaining({ name: DecodeError.name, code: "UNRESOLVED", path, index: 1 }),
     );
+    const selecting = codec(reader, { ...options, writerSchema: writer, select: ["n"] });
+    const bytes = codec(writer).encodeMany(rows);
+    expect(selecting.decodeMany(bytes)).toEqual([{ n: 0 }, { n: 1 }, { n: 2 }]);
+    expect([...selecting.decodeColumns(bytes).columns.n.values]).toEqual([0, 1, 2]);
   });
 
   it("checks the UTF-8 of bytes that are read as a string", () => {
