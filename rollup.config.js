@@ -1,6 +1,7 @@
 // Bundles what tsc emitted to build/js, once for each kind of runtime.
 import { existsSync, readFileSync } from "node:fs";
 import { relative, resolve, sep } from "node:path";
+import commonjs from "@rollup/plugin-commonjs";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { minify } from "terser";
 
@@ -51,7 +52,7 @@ function formatChunks() {
     if (!chunkOf) {
       chunkOf = new Map();
       for (const format of FORMATS) {
-        const reached = new Set([emitted(ENTRIES[format])]);
+        const reached = new Set([ENTRIES[format], "platform/node/file-read"].map(emitted));
         for (const each of reached) {
           const { importedIds, isExternal } = getModuleInfo(each);
           if (!isExternal)
@@ -102,7 +103,7 @@ export default Object.keys(BUILDS).map((build) => ({
     id.startsWith("node:") ||
     Object.keys(dependencies).some((name) => id === name || id.startsWith(`${name}/`)),
   treeshake: { moduleSideEffects: false },
-  plugins: [platformImports(build), nodeResolve({ browser: true })],
+  plugins: [platformImports(build), nodeResolve({ browser: true }), commonjs({ include: /unbzip2-stream/ })],
   output: {
     dir: `dist/${build}`,
     format: "es",

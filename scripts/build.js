@@ -4,7 +4,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:f
 import "./build-kernel.js";
 
 /** Packages of which dist/ holds the few functions that it uses, so that users load fewer files. The first stands for its loader. */
-const BUNDLED = ["assemblyscript", "@noble/hashes", "fflate"];
+const BUNDLED = ["assemblyscript", "@intrnl/xxhash64", "@noble/hashes", "fflate", "unbzip2-stream"];
 
 function run(script, ...args) {
   try {

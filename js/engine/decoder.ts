@@ -14,6 +14,7 @@ import { needsBuilding } from "./interpreter/check.js";
 import { readCompiler } from "./interpreter/read.js";
 import type { Read } from "./interpreter/wire-calls.js";
 import { plainJsonWriter } from "./json/write-plain.js";
+import { repaysLoading } from "./kernel/instance.js";
 import { checkJob, columnsJob, jsonJob, rowsJob } from "./kernel/jobs.js";
 import { textBytes } from "./kernel/link.js";
 import { tapePlan } from "./kernel/tape-plan.js";
@@ -56,7 +57,10 @@ class Jobs {
             specializer.readTape?.(tape, settings) ?? readCompiler(settings)(tape),
           );
         }),
-        kernelFrom: () => (!specializer.readTape && pipeline.generated() ? Infinity : KERNEL_FROM.rows),
+        prefersKernel: (bytes) =>
+          bytes >= KERNEL_FROM.rows &&
+          (specializer.readTape !== undefined || !pipeline.generated()) &&
+          repaysLoading(bytes),
         collect() {
           const out = newList<unknown>(0);
           return { out, finish: () => out };
@@ -68,7 +72,11 @@ class Jobs {
       if (needsBuilding(plan, settings)) return (feed, quota) => this.rows()(feed, quota).length;
       const pipeline = this.rowPipeline();
       const kernel = lazy(() => checkJob(pipeline.metered.plan, settings));
-      const task: Task<number> = { kernel, kernelFrom: () => KERNEL_FROM.check, collect: countOnly };
+      const task: Task<number> = {
+        kernel,
+        prefersKernel: (bytes) => bytes >= KERNEL_FROM.check,
+        collect: countOnly,
+      };
       return (feed, quota) => {
         const limits = pipeline.limitsFor(quota, settings.limits.buildBytes);
         const count =
@@ -84,7 +92,7 @@ class Jobs {
       const pipeline = pipelineFor("columns", exactSettings(settings));
       return jobOf(pipeline, {
         kernel: lazy(() => columnsJob(pipeline.metered.plan, settings, layout)),
-        kernelFrom: () => KERNEL_FROM.columns,
+        prefersKernel: (bytes) => bytes >= KERNEL_FROM.columns,
         collect() {
           const out = new ColumnBuilder(layout);
           return { out, finish: () => out.finish() };
@@ -97,7 +105,7 @@ class Jobs {
       const writer = lazy(() => plainJsonWriter(plan.type, settings));
       return jobOf(pipeline, {
         kernel: lazy(() => jsonJob(pipeline.metered.plan, settings)),
-        kernelFrom: () => KERNEL_FROM.json,
+        prefersKernel: (bytes) => bytes >= KERNEL_FROM.json,
         collect() {
           const write = writer();
           let text = "";

@@ -19,8 +19,8 @@ import { type Pushable, readFeed } from "./read-feed.js";
 /** One kind of result, and how each engine gets it. */
 export interface Task<Result> {
   kernel(): KernelJob<Result>;
-  /** From this many bytes of input, `engine: "auto"` takes the kernel. */
-  kernelFrom(): number;
+  /** Whether `engine: "auto"` takes the kernel for this many bytes of input. */
+  prefersKernel(bytes: number): boolean;
   /** Where JS puts the values that it reads. */
   collect(): { out: Pushable | undefined; finish(values: number): Result };
 }
@@ -91,7 +91,7 @@ export class Pipeline {
 
   runKernel<Result>(task: Task<Result>, feed: Feed, limits: RunLimits, bytes: number): Result | undefined {
     const { engine } = this.settings;
-    if (!usesKernel(engine, engine === "auto" && bytes >= task.kernelFrom())) return undefined;
+    if (!usesKernel(engine, engine === "auto" && task.prefersKernel(bytes))) return undefined;
     // JS has the rules for counting values that take no bytes.
     return this.rootIsEmpty && feed.counts !== "one" ? undefined : task.kernel()(feed, limits);
   }

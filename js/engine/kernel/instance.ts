@@ -98,6 +98,17 @@ export function kernelFailure(): string | undefined {
   return failure;
 }
 
+/** Loading the kernel takes about as long as JS needs for this many bytes of rows, when both are cold. */
+const LOADING_WORTH_BYTES = 128 * 1024;
+let bytesBeforeLoading = 0;
+
+/** For jobs that JS does nearly as fast: says no until the program has read enough to repay loading. */
+export function repaysLoading(bytes: number): boolean {
+  if (module !== undefined) return true;
+  bytesBeforeLoading += bytes;
+  return bytesBeforeLoading > LOADING_WORTH_BYTES;
+}
+
 /** Whether a job should try the kernel. `worthIt` says that it would beat JS there. */
 export function usesKernel(engine: "auto" | "js" | "wasm", worthIt: boolean): boolean {
   if (engine === "js" || (engine === "auto" && !worthIt)) return false;
