@@ -1,0 +1,55 @@
+import { compressorFor, decompressorFor } from "../../../js/io/compression/index.js";
+import { resolveLimits } from "../../../js/model/limits.js";
+import { SAMPLES, TEXT } from "../../io/compression/samples.js";
+import { compressible } from "../../support/compressible.js";
+import { JS_AND_KERNEL, onEnginesAsync, requireSame } from "../compare.js";
+import { mutate } from "../inputs/bytes.js";
+import { amidMarker } from "../marker.js";
+
+const limits = resolveLimits({ messageBytes: 2 ** 16 });
+
+async function samplesOf(random, name) {
+  if (name === "bzip2" || name === "xz") return [{ plain: TEXT, packed: SAMPLES[name] }];
+  const compress = compressorFor(name, { engine: random.pick(["js", "wasm"]) });
+  const whole = compressible(random, 2000);
+  const plains = random.list(6, () =>
+    whole.subarray(random.below(1000)).subarray(0, random.below(random.pick([40, 1000]))),
+  );
+  return Promise.all(plains.map(async (plain) => ({ plain, packed: await compress(plain) })));
+}
+
+/** With a checksum, whatever is accepted must be what was compressed. */
+function compressionTarget(name, share, { hasChecksum }) {
+  return {
+    name,
+    share,
+    inputsPerSetup: 500,
+    async setUp(random) {
+      const samples = await samplesOf(random, name);
+      const decompressors = await Promise.all(
+        JS_AND_KERNEL.map(({ options }) => decompressorFor(name, { ...options, limits })),
+      );
+      return {
+        make(each) {
+          const { plain, packed } = each.pick(samples);
+          const bytes = amidMarker(mutate(each, packed));
+          return { bytes, plain, isIntact: Buffer.compare(bytes, packed) === 0 };
+        },
+        async check({ bytes, plain, isIntact }) {
+          const result = await onEnginesAsync(name, (engine) => decompressors[engine](bytes), JS_AND_KERNEL);
+          if (isIntact || (hasChecksum && result.value?.length > 0))
+            requireSame(result, { value: plain }, "the output");
+          return !result.error;
+        },
+      };
+    },
+  };
+}
+
+export const COMPRESSION_TARGETS = [
+  compressionTarget("snappy", 60, { hasChecksum: true }),
+  compressionTarget("deflate", 2, { hasChecksum: false }),
+  compressionTarget("zstandard", 4, { hasChecksum: false }),
+  compressionTarget("bzip2", 2, { hasChecksum: true }),
+  compressionTarget("xz", 2, { hasChecksum: true }),
+];
