@@ -13,7 +13,8 @@ interface PackedKind {
 function refusal(value: unknown, index: number, lowest: bigint, highest: bigint): EncodeError {
   const isInteger = typeof value === "bigint" || Number.isInteger(value);
   const isRounded = isInteger && (value as number) >= lowest && (value as number) <= highest;
-  const code = isRounded ? "UNSAFE_INTEGER" : isInteger ? "OUT_OF_RANGE" : "WRONG_TYPE";
+  const notInteger = typeof value === "number" ? "INEXACT" : "WRONG_TYPE";
+  const code = isRounded ? "UNSAFE_INTEGER" : isInteger ? "OUT_OF_RANGE" : notInteger;
   const reason = isRounded
     ? `${value} is past 2^53, so it may have been rounded; pass a bigint`
     : `expected an integer from ${lowest} to ${highest}, found ${describeValue(value)}`;

@@ -87,6 +87,7 @@ describe.each(["js", "wasm"])("varint arrays on %s", (engine) => {
       for (const value of [span, signed ? -span - 1n : -1, 1.5, "1", null, Number.NaN, 2 ** 53]) {
         expect(() => encode([0, value])).toThrow(expect.objectContaining({ name: "EncodeError", index: 1 }));
       }
+      expect(() => encode([1.5])).toThrow(expect.objectContaining({ code: "INEXACT" }));
       expect(() => encode("12")).toThrow(/expected an array/);
     });
 
