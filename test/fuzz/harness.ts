@@ -17,15 +17,15 @@ function prototypeMembers() {
   );
 }
 
-function show(value) {
-  const readable = (part) => {
-    if (part instanceof Uint8Array) return `hex ${Buffer.from(part).toString("hex")}`;
-    if (Array.isArray(part)) return part.map(readable);
-    if (part?.constructor !== Object) return part;
-    return Object.fromEntries(Object.entries(part).map(([key, inner]) => [key, readable(inner)]));
-  };
-  return inspect(readable(value), { depth: 4, breakLength: 160, maxStringLength: 3000, maxArrayLength: 20 });
+function withHex(part, depth) {
+  if (part instanceof Uint8Array) return `hex ${Buffer.from(part).toString("hex")}`;
+  if (depth === 0 || !(Array.isArray(part) || part?.constructor === Object)) return part;
+  if (Array.isArray(part)) return part.map((item) => withHex(item, depth - 1));
+  return Object.fromEntries(Object.entries(part).map(([key, inner]) => [key, withHex(inner, depth - 1)]));
 }
+
+const show = (details) =>
+  inspect(withHex(details, 4), { depth: 8, breakLength: Infinity, compact: true, maxStringLength: 3000 });
 
 /** Checks the inputs numbered `from` on. Each depends only on the seed, the target's name and its number. */
 export async function fuzzTarget(target, { seed, inputs, from = 0, position = [], onFailure }) {

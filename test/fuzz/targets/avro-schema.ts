@@ -41,9 +41,10 @@ function checkSchema(schema, name, options) {
   );
   const { value: one } = attempt(() => schema.schema(name));
   if (!one) return undefined;
-  const canonical = avro.canonicalForm(one);
   const again = attempt(() => avro.canonicalForm(avro.parse(String(one), options)));
-  requireSame(again, { value: canonical }, "the canonical form of what was printed");
+  // Printing renames a type that only lax rules allow, such as a record called "int".
+  if (options.strict || again.error)
+    requireSame(again, { value: avro.canonicalForm(one) }, "the canonical form of what was printed");
   return (codecOptions) => avro.codec(one, codecOptions);
 }
 

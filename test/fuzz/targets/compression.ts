@@ -50,6 +50,6 @@ export const COMPRESSION_TARGETS = [
   compressionTarget("snappy", 60, { hasChecksum: true }),
   compressionTarget("deflate", 2, { hasChecksum: false }),
   compressionTarget("zstandard", 4, { hasChecksum: false }),
-  compressionTarget("bzip2", 2, { hasChecksum: true }),
+  compressionTarget("bzip2", 0.5, { hasChecksum: true }),
   compressionTarget("xz", 2, { hasChecksum: true }),
 ];

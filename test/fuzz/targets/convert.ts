@@ -1,7 +1,7 @@
 import { convert } from "../../../js/convert/index.js";
 import { block, header } from "../../support/avro-container.js";
 import { ENGINES } from "../../support/engines.js";
-import { attemptAsync, onEnginesAsync } from "../compare.js";
+import { attemptAsync, onEnginesAsync, requireSame } from "../compare.js";
 import { arriving, gather, join, mutate, split } from "../inputs/bytes.js";
 import { jsonMutator } from "../inputs/json.js";
 import { avroSubject } from "../inputs/subjects.js";
@@ -18,14 +18,13 @@ async function sample(random, to) {
   return bytes?.length < 3000 ? { schema, bytes } : sample(random, to);
 }
 
-/** The input whole on the interpreter, against the input in chunks on the kernel. */
 async function check({ chunks, options }) {
-  const result = await onEnginesAsync(
-    "the output",
-    async (index, engine) =>
-      String(await converted(index === 0 ? join(chunks) : arriving(chunks), { ...options, ...engine })),
-    [ENGINES[0], ENGINES[3]],
-  );
+  const run = async (source, engine) => String(await converted(source, { ...options, ...engine }));
+  const engines = [ENGINES[0], ENGINES[3]];
+  const result = await onEnginesAsync("the output", (_, engine) => run(arriving(chunks), engine), engines);
+  // Which of two faults is found first may depend on the chunks.
+  const whole = await attemptAsync(() => run(join(chunks), ENGINES[0].options));
+  requireSame(result.value, whole.value, "the output from chunks");
   return !result.error;
 }
 

@@ -29,8 +29,11 @@ function textsOf(random) {
 
 /** Without the well-known files, which are built in and would take most of the edits. */
 function descriptorSetOf(random) {
-  const { set } = randomSchema(random);
-  const own = set.file.at(-1);
+  const { set, text } = randomSchema(random);
+  const used = set.file.filter(({ messageType }) =>
+    messageType.some(({ name }) => text.includes(`.protobuf.${name}`)),
+  );
+  const own = { ...set.file.at(-1), dependency: used.map(({ name }) => name) };
   return toBinary(FileDescriptorSetSchema, { ...set, file: [own] });
 }
 
@@ -44,7 +47,7 @@ export const PROTO_SCHEMA_TARGETS = [
   }),
   languageTarget({
     name: "descriptor-set",
-    share: 6,
+    share: 3,
     mutator(random) {
       const sets = random.list(3, () => descriptorSetOf(random)).sort((a, b) => a.length - b.length);
       return (each) => mutate(each, sets[0], each.pick(sets));
