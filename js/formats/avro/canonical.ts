@@ -30,6 +30,7 @@ export function canonicalForm(schema: SchemaInput): string {
     }
   }
 
-  const { type } = toSchema(schema);
+  // Fingerprints are mostly taken of what others have written.
+  const { type } = toSchema(schema, { strict: false });
   return guardStack(() => JSON.stringify(form(type)));
 }

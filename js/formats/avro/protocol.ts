@@ -48,7 +48,7 @@ export class Protocol extends Declarations {
   }
 }
 
-export interface Members {
+interface Members {
   types: ReadonlyMap<string, NamedType>;
   messages: ReadonlyMap<string, Message>;
 }

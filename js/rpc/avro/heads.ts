@@ -18,13 +18,13 @@ export type Metadata = Record<string, Uint8Array>;
 /** Text is sent as UTF-8. */
 export type MetadataInput = Record<string, Uint8Array | string>;
 
-export interface HandshakeRequest {
+interface HandshakeRequest {
   clientHash: Uint8Array;
   clientProtocol: string | null;
   serverHash: Uint8Array;
 }
 
-export interface HandshakeResponse {
+interface HandshakeResponse {
   match: "BOTH" | "CLIENT" | "NONE";
   serverProtocol: string | null;
   serverHash: Uint8Array | null;

@@ -18,6 +18,13 @@ describe("canonical forms and fingerprints", () => {
     );
   });
 
+  it("take a size in quotes, and a wrong default", () => {
+    const fields = [{ name: "f", type: { type: "fixed", name: "F", size: "016" }, default: null }];
+    expect(canonicalForm({ type: "record", name: "R", fields })).toBe(
+      '{"name":"R","type":"record","fields":[{"name":"f","type":{"name":"F","type":"fixed","size":16}}]}',
+    );
+  });
+
   it("agree with avsc and node:crypto", () => {
     for (let seed = 0; seed < 30; seed++) {
       const schema = randomSchema(seeded(seed));

@@ -21,7 +21,7 @@ function jsonDepth({ depth }: Limits): number {
   return 4 * depth + 8;
 }
 
-export function checkTextSize(text: string, limits: Limits): void {
+function checkTextSize(text: string, limits: Limits): void {
   const { schemaBytes } = limits;
   if (text.length > schemaBytes || (text.length * 3 > schemaBytes && utf8Length(text) > schemaBytes)) {
     throw limitError("schemaBytes", limits);
