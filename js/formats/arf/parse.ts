@@ -3,7 +3,10 @@ import { loadFiles, type LoadOptions as SharedLoadOptions } from "../../io/diagn
 import { arfLanguage, type CompileOptions, compile } from "./compiler/compile.js";
 import type { Schema } from "./schema.js";
 
+/** The options of `parse`. */
 export interface ParseOptions extends SharedParseOptions, CompileOptions {}
+
+/** The options of `load`. */
 export interface LoadOptions extends SharedLoadOptions, CompileOptions {}
 
 /** Compiles arf source. It needs no file system. A `SchemaError` holds every error in `diagnostics`. */

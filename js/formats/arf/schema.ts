@@ -23,7 +23,7 @@ export interface Parameter {
   type: DeclaredType;
 }
 
-/** `name` is as declared. */
+/** One method of a service. `name` is as declared, and `fullName` is such as `shop.v1.Orders.Get`. */
 export interface Method extends Named, MethodIds {
   fullName: string;
   form: MethodForm;

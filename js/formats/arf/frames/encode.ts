@@ -88,6 +88,7 @@ export type FrameInit = (Omit<InvokeFrame, "payload"> | Omit<PlainFrame, "payloa
   payload?: Uint8Array;
 };
 
+/** The options of `encodeFrame` and `FrameDecoder`. */
 export interface FrameOptions {
   /** `frameBytes` applies. */
   limits?: Partial<Limits>;

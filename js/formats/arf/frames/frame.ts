@@ -32,6 +32,7 @@ export interface PlainFrame {
   payload: Uint8Array;
 }
 
+/** One frame, as `FrameDecoder` gives it. `kind` tells the two shapes apart. */
 export type Frame = InvokeFrame | PlainFrame;
 
 /** Magic and version. */
