@@ -7,9 +7,8 @@ import {
 } from "node:http";
 import { pipeline } from "node:stream/promises";
 import { type Address, formatAddress } from "../../rpc/transport/address.js";
-import type { HttpListener } from "../../rpc/transport/open.js";
 import { allowsOrigin, trustedUrl } from "../../rpc/transport/origin.js";
-import type { FetchHandler, ListenOptions, Peer } from "../../rpc/transport/transport.js";
+import type { FetchHandler, HttpListener, ListenOptions, Peer } from "../../rpc/transport/transport.js";
 import { BoundServer, peerOf, serverTls } from "./net-socket.js";
 
 export async function createHttpServer(

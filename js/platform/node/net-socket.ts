@@ -1,12 +1,29 @@
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer, isIP, type Server, type Socket } from "node:net";
+import { platform } from "node:process";
 import type { ConnectionOptions, TlsOptions as ServerTlsOptions, TLSSocket } from "node:tls";
+import { usageError } from "../../model/errors.js";
+import { quote } from "../../model/fault.js";
 import { type Address, formatAddress } from "../../rpc/transport/address.js";
 import { NodeStreamTransport } from "../../rpc/transport/node-streams.js";
 import type { DialOptions, Listener, ListenOptions, Peer, Transport } from "../../rpc/transport/transport.js";
 
 /** Probes find a peer that vanished without a word. */
 const KEEP_ALIVE_MS = 30_000;
+
+/** Where `node:net` is to listen or connect. */
+function endpointOf({
+  scheme,
+  host,
+  port,
+  path,
+}: Address): { path: string } | { host: string; port: number } {
+  if (scheme !== "unix") return { host, port };
+  // Node cuts a longer path short without a word, and uses what is left.
+  const most = platform === "linux" ? 107 : platform === "win32" ? 256 : 103;
+  if (new TextEncoder().encode(path).length <= most) return { path };
+  throw usageError(`the path ${quote(path)} is too long for a socket: use at most ${most} bytes`);
+}
 
 export function peerOf(socket: Socket, { scheme }: Address): Peer {
   const peer: Peer = { transport: scheme };
@@ -25,7 +42,16 @@ export function tune(socket: Socket): void {
 
 function transportOf(socket: Socket, address: Address): Transport {
   if (address.scheme !== "unix") tune(socket);
-  return new NodeStreamTransport(socket, socket, peerOf(socket, address));
+  const reset = address.scheme === "tcp" ? () => resetSocket(socket) : undefined;
+  return new NodeStreamTransport(socket, socket, peerOf(socket, address), reset);
+}
+
+function resetSocket(socket: Socket): void {
+  try {
+    socket.resetAndDestroy();
+  } catch {
+    // Not every runtime can, and the socket is destroyed in any case.
+  }
 }
 
 export function clientTls({ host }: Address, { tls }: DialOptions): ConnectionOptions {
@@ -39,10 +65,10 @@ export function serverTls({ tls }: ListenOptions): ServerTlsOptions {
 }
 
 export async function dialSocket(address: Address, options: DialOptions): Promise<Transport> {
-  const { scheme, host, port, path, secure } = address;
+  const { host, port, secure } = address;
   const socket = secure
     ? (await import("node:tls")).connect({ ...clientTls(address, options), host, port })
-    : connect(scheme === "unix" ? { path } : { host, port });
+    : connect(endpointOf(address));
   try {
     await once(socket, secure ? "secureConnect" : "connect", { signal: options.signal });
   } catch (error) {
@@ -63,7 +89,7 @@ export class BoundServer implements Listener {
 
   async bind(address: Address): Promise<this> {
     const { server, unclaimed } = this;
-    const { scheme, host, port, path } = address;
+    const { scheme } = address;
     if (scheme !== "unix" && scheme !== "tcp") {
       server.prependListener("connection", (socket: Socket) => {
         const key = socketKey(socket);
@@ -71,7 +97,7 @@ export class BoundServer implements Listener {
         socket.on("close", () => unclaimed.get(key) === socket && unclaimed.delete(key));
       });
     }
-    await once(server.listen(scheme === "unix" ? { path } : { host, port }), "listening");
+    await once(server.listen(endpointOf(address)), "listening");
     // From here on an error is about one failed accept, and the server goes on.
     server.on("error", () => {});
     this.url = formatAddress(
@@ -104,10 +130,12 @@ export async function listenSocket(
     if (address.secure) bound.keep(socket);
     accept(transportOf(socket, address));
   };
-  const bound = new BoundServer(
-    address.secure
-      ? (await import("node:tls")).createServer(serverTls(options), onSocket)
-      : createServer(onSocket),
-  );
+  const server = address.secure
+    ? (await import("node:tls"))
+        .createServer(serverTls(options), onSocket)
+        // A handshake that times out is only reported, and its socket would stay open for ever.
+        .on("tlsClientError", (_, socket) => socket.destroy())
+    : createServer(onSocket);
+  const bound = new BoundServer(server);
   return bound.bind(address);
 }

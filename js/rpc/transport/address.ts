@@ -15,8 +15,6 @@ export interface Address {
 }
 
 const DEFAULT_PORTS: Partial<Record<Scheme, number>> = { ws: 80, wss: 443, http: 80, https: 443 };
-/** Node cuts a longer path short without a word, and binds to what is left. */
-const MAX_SOCKET_PATH_BYTES = 107;
 const AUTHORITY = /^(?:\[([\da-f:.]+)\]|([^\s:/?#@[\]]*))(?::(\d{1,5}))?([/?][^#]*)?$/i;
 
 /** Not `new URL`, which refuses the empty host that stands for loopback. */
@@ -43,16 +41,12 @@ export function parseAddress(url: string | URL, schemes: readonly Scheme[], tls?
 }
 
 function socketPath(text: string): string {
-  let path = text;
   try {
-    path = decodeURIComponent(text);
+    return decodeURIComponent(text);
   } catch {
     // A percent sign that escapes nothing stands for itself.
+    return text;
   }
-  if (new TextEncoder().encode(path).length <= MAX_SOCKET_PATH_BYTES) return path;
-  throw usageError(
-    `the path ${quote(path)} is too long for a socket: use at most ${MAX_SOCKET_PATH_BYTES} bytes`,
-  );
 }
 
 export function formatAddress({ scheme, host, port, path }: Address): string {

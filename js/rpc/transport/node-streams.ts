@@ -1,5 +1,5 @@
 import { isBytes } from "../../model/values.js";
-import { LINGER_MS, type Peer, PROBE_MS, type Receiver, type Transport } from "./transport.js";
+import { LINGER_MS, type Peer, type Receiver, startProbes, type Transport } from "./transport.js";
 
 /** What is used of Node's streams. It is spelled out so that the public types need none of Node's. */
 interface NodeStream {
@@ -26,13 +26,15 @@ export class NodeStreamTransport implements Transport {
   private writing = false;
   /** Streams inside one process may answer before `write` has returned. */
   private readonly early: Uint8Array[] = [];
-  private probe: ReturnType<typeof setInterval> | undefined;
+  private stopProbes: (() => void) | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
+  /** `reset` drops a socket so that its peer hears of it at once, ahead of any bytes that it has not read. */
   constructor(
     private readonly readable: NodeReadable,
     private readonly writable: NodeWritable,
     readonly peer: Peer,
+    private readonly reset?: () => void,
   ) {
     for (const stream of new Set([readable, writable])) stream.on("error", this.destroy);
   }
@@ -67,23 +69,28 @@ export class NodeStreamTransport implements Transport {
 
   write(bytes: Uint8Array): boolean {
     if (!this.receiver || this.ending) return true;
+    if (this.writable.destroyed) {
+      // Such a stream takes the bytes without an error event.
+      this.destroy();
+      return true;
+    }
     this.writing = true;
     const hasRoom = this.writable.write(bytes);
     this.writing = false;
     return hasRoom;
   }
 
-  pause(): boolean {
+  pause(wantsProbes?: () => boolean): boolean {
     this.readable.pause();
     if (this.receiver && this.peer.transport !== "streams") {
-      this.probe ??= setInterval(() => this.bufferedBytes === 0 && this.write(new Uint8Array(0)), PROBE_MS);
+      this.stopProbes ??= startProbes(this, () => this.write(new Uint8Array(0)), wantsProbes);
     }
     return true;
   }
 
   resume(): void {
-    clearInterval(this.probe);
-    this.probe = undefined;
+    this.stopProbes?.();
+    this.stopProbes = undefined;
     this.readable.resume();
   }
 
@@ -101,11 +108,12 @@ export class NodeStreamTransport implements Transport {
     const { receiver, readable, writable } = this;
     this.receiver = undefined;
     clearTimeout(this.timer);
-    clearInterval(this.probe);
+    this.stopProbes?.();
     // Streams inside one process learn of the end only if they are ended.
     if (this.peer.transport === "streams" && !writable.destroyed && this.bufferedBytes === 0) {
       writable.end(() => readable.destroy());
     } else {
+      if (!writable.destroyed && !this.ending && this.bufferedBytes > 0) this.reset?.();
       writable.destroy();
       readable.destroy();
     }

@@ -1,13 +1,20 @@
 import { net } from "#platform/net";
 import { usageError, VarlaneError } from "../../model/errors.js";
 import { describeValue } from "../../model/fault.js";
-import type { Limits } from "../../model/limits.js";
+import { type Limits, MiB } from "../../model/limits.js";
 import { connectionError, RpcCode } from "../error.js";
 import { after, checkTimeLimit, onAbort } from "../timers.js";
 import { type Address, describeAddress, parseAddress } from "./address.js";
 import { type NodeReadable, NodeStreamTransport, type NodeWritable } from "./node-streams.js";
 import { checkOrigins } from "./origin.js";
-import type { DialOptions, FetchHandler, Listener, ListenOptions, Transport } from "./transport.js";
+import type {
+  DialOptions,
+  FetchHandler,
+  HttpListener,
+  Listener,
+  ListenOptions,
+  Transport,
+} from "./transport.js";
 import { isWebSocket, type WebSocketLike, WebSocketTransport, whenOpen } from "./web-socket.js";
 import { WebStreamTransport } from "./web-streams.js";
 
@@ -69,9 +76,10 @@ function failure(action: string, cause: unknown): unknown {
   return connectionError(RpcCode.CONNECTION_FAILED, `could not ${action}`, cause);
 }
 
-/** A WebSocket message is held whole, and may carry several frames. */
-function messageBytes({ frameBytes, bufferedBytes }: Limits): number {
-  return Math.min(Math.max(frameBytes + 2 ** 20, bufferedBytes), 2 ** 31 - 1);
+/** A WebSocket message is held whole. It may carry the largest frame, and small ones beside it. */
+function messageBytes({ frameBytes }: Limits): number {
+  // `ws` keeps its limit in 32 bits.
+  return Math.min(frameBytes + MiB, 2 ** 31 - 1);
 }
 
 /** Connects to a URL, or takes over a channel. */
@@ -115,11 +123,11 @@ async function adoptWhenOpen(channel: Channel): Promise<Transport> {
   return transport;
 }
 
-async function bind(
+async function bind<Bound>(
   address: Address,
   { tls, origins }: ListenOptions,
-  start: () => Promise<Listener>,
-): Promise<Listener> {
+  start: () => Promise<Bound>,
+): Promise<Bound> {
   checkOrigins(origins);
   if (address.secure && !(tls?.cert && tls.key) && !tls?.pfx && !tls?.SNICallback) {
     throw usageError(`a ${address.scheme}:// server needs the options tls.cert and tls.key`);
@@ -142,12 +150,6 @@ export async function listen(
   return bind(address, options, () => net.listen(address, options, messageBytes(limits), accept));
 }
 
-/** A listener whose `close` lets requests finish. */
-export interface HttpListener extends Listener {
-  /** Drops every connection, which fires the `signal` of its request. */
-  destroy(): void;
-}
-
 /** Serves a `fetch`-style handler on an `http` or `https` URL, refusing pages of foreign origins. */
 export async function listenHttp(
   url: string | URL,
@@ -155,5 +157,5 @@ export async function listenHttp(
   handler: FetchHandler,
 ): Promise<HttpListener> {
   const address = parseAddress(url, ["http", "https"], options.tls);
-  return bind(address, options, () => net.listenHttp(address, options, handler)) as Promise<HttpListener>;
+  return bind(address, options, () => net.listenHttp(address, options, handler));
 }

@@ -9,6 +9,7 @@ export interface Peer {
   headers?: Headers;
 }
 
+/** The usual fields of the certificate that `node:tls` gives. */
 export interface PeerCertificate {
   /** Such as `{ CN: "billing" }`. */
   subject: Record<string, string | string[] | undefined>;
@@ -37,8 +38,11 @@ export interface Transport {
   start(receiver: Receiver): void;
   /** Keeps `bytes`. `false` asks the writer to wait for `drain`. */
   write(bytes: Uint8Array): boolean;
-  /** Stops reading, though what was already read may still come. `false` if it cannot. */
-  pause(): boolean;
+  /**
+   * Stops reading, though what was already read may still come. `false` if it cannot. While `wantsProbes`
+   * holds, as by default, it checks that the peer is still there. Finding it gone loses what is unread.
+   */
+  pause(wantsProbes?: () => boolean): boolean;
   resume(): void;
   /** Sends what was written and then closes. Against a peer that never reads, only `destroy` ends it. */
   end(): void;
@@ -52,9 +56,15 @@ export interface Listener {
   close(): Promise<void>;
 }
 
+/** A listener whose `close` lets requests finish. */
+export interface HttpListener extends Listener {
+  /** Drops every connection, which fires the `signal` of its request. */
+  destroy(): void;
+}
+
 type Pem = string | Uint8Array;
 
-/** These, and any others, go to `node:tls`. */
+/** Certificates and trust. These, and any other options, go to `node:tls`. */
 export interface TlsOptions {
   cert?: Pem | Pem[];
   key?: Pem | Pem[];
@@ -96,5 +106,10 @@ export type FetchHandler = (request: Request, peer: Peer) => Response | Promise<
 /** How long a side that has sent everything waits for its peer to close too. */
 export const LINGER_MS = 1000;
 
-/** A socket that is not read learns that it was reset only by writing, so it writes nothing this often. */
-export const PROBE_MS = 250;
+const PROBE_MS = 250;
+
+/** A socket that is not read learns of a reset only by writing. Returns what stops the probes. */
+export function startProbes(transport: Transport, writeNothing: () => void, wanted = () => true): () => void {
+  const timer = setInterval(() => transport.bufferedBytes === 0 && wanted() && writeNothing(), PROBE_MS);
+  return () => clearInterval(timer);
+}

@@ -1,4 +1,4 @@
-import { LINGER_MS, type Peer, PROBE_MS, type Receiver, type Transport } from "./transport.js";
+import { LINGER_MS, type Peer, type Receiver, startProbes, type Transport } from "./transport.js";
 
 /** A WebSocket of a browser, a worker, Deno, Bun or the `ws` package. */
 export interface WebSocketLike {
@@ -56,7 +56,7 @@ export class WebSocketTransport implements Transport {
   private receiver: Receiver | undefined;
   private blocked = false;
   private ending = false;
-  private probe: ReturnType<typeof setInterval> | undefined;
+  private stopProbes: (() => void) | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
@@ -116,22 +116,26 @@ export class WebSocketTransport implements Transport {
     }
     clearTimeout(this.timer);
     this.blocked = false;
-    if (this.ending) this.timer = setTimeout(() => this.destroy(), LINGER_MS);
-    else this.receiver.drain();
+    if (!this.ending) {
+      this.receiver.drain();
+      return;
+    }
+    // Only now, since `ws` drops what is still unsent 30 seconds after `close`.
+    this.timer = setTimeout(() => this.destroy(), LINGER_MS);
+    this.closeSocket();
   };
 
-  pause(): boolean {
+  pause(wantsProbes?: () => boolean): boolean {
     const { socket } = this;
     if (!socket.pause) return false;
     socket.pause();
-    if (this.receiver)
-      this.probe ??= setInterval(() => this.bufferedBytes === 0 && socket.pong?.(), PROBE_MS);
+    if (this.receiver) this.stopProbes ??= startProbes(this, () => socket.pong?.(), wantsProbes);
     return true;
   }
 
   resume(): void {
-    clearInterval(this.probe);
-    this.probe = undefined;
+    this.stopProbes?.();
+    this.stopProbes = undefined;
     this.socket.resume?.();
   }
 
@@ -139,14 +143,13 @@ export class WebSocketTransport implements Transport {
     if (this.ending) return;
     this.ending = true;
     this.resume();
-    this.closeSocket();
     this.checkSent();
   }
 
   destroy(cause?: unknown): void {
     const { receiver, socket } = this;
     this.receiver = undefined;
-    clearInterval(this.probe);
+    this.stopProbes?.();
     clearTimeout(this.timer);
     if (receiver) queueMicrotask(() => receiver.closed(cause));
     if (socket.terminate) socket.terminate();

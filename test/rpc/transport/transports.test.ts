@@ -90,6 +90,13 @@ describe.each(Object.entries(TRANSPORTS))("%s", (_, start) => {
   });
 });
 
+it("fails a call at once when the stream that it is written to was destroyed", async () => {
+  const writable = new PassThrough();
+  const { forms } = await startClient({ readable: new PassThrough(), writable });
+  writable.destroy();
+  expect((await failureOf(forms.NNNN())).code).toBe(RpcCode.CONNECTION_LOST);
+});
+
 describe("addresses", () => {
   it.each(["tcp://:0", "ws://:0"])("mean loopback when, like %s, they have no host", async (url) => {
     expect((await startServer({}, {}, url)).url).toMatch(/^\w+:\/\/127\.0\.0\.1:[1-9]\d*$/);
@@ -164,6 +171,12 @@ describe.each(["tls", "wss"])("%s://", (scheme) => {
     expect(names).toEqual(["billing"]);
   });
 
+  it("drops a peer whose handshake times out", async () => {
+    const server = await startServer({}, { tls: { ...identity, handshakeTimeout: 20 } }, url);
+    const socket = connectSocket(new URL(server.url).port, "127.0.0.1").resume();
+    await until(() => socket.destroyed);
+  });
+
   it("closes while a handshake has not finished", async () => {
     const server = await startServer({}, { tls: identity }, url);
     const socket = connectSocket(new URL(server.url).port, "127.0.0.1")
@@ -221,6 +234,14 @@ describe("a WebSocket server", () => {
     const NYNN = ({ peer }) => ({ v: Number(peer.headers.get("x-user")) });
     const { client } = await overUrl("ws://:0", { NYNN }, {}, { headers: { "X-User": "7" } });
     expect(await client.forms.NYNN()).toEqual({ v: 7 });
+  });
+
+  it("drops a peer whose message is far larger than a frame may be", async () => {
+    const server = await startServer({}, { limits: { frameBytes: 100 } }, "ws://:0");
+    const socket = new WebSocket(server.url).on("error", () => {});
+    await once(socket, "open");
+    socket.send(Buffer.concat(Array(100_000).fill(frame("CANCEL", 1))));
+    await until(() => socket.readyState === WebSocket.CLOSED);
   });
 
   it("joins frames across messages, and drops a peer that sends text", async () => {
