@@ -7,12 +7,13 @@ import { checkDuration, checkTimeLimit } from "./timers.js";
 export interface ConnectionOptions extends Omit<CodecOptions, "select" | "invalidUtf8"> {
   /** Ends a call in which nothing has moved for this long. Default 300,000. */
   idleTimeout?: number;
-  /** Ends a call whose stream is full and unread for this long while other calls wait. Default 10,000. */
+  /** How long an unread stream, or a connection with no room, may hold up other calls. Default 10,000. */
   stallTimeout?: number;
   /** Closes a connection that has had no call for this long. Default: never. */
   idleConnectionTimeout?: number;
 }
 
+/** The options of a client's or a server's `close`. */
 export interface CloseOptions {
   /** Milliseconds that calls get to finish before their connection is dropped. Default 10,000. */
   timeout?: number;

@@ -2,6 +2,7 @@ import { usageError } from "../model/errors.js";
 import { describeValue } from "../model/fault.js";
 import type { CloseOptions } from "./options.js";
 
+/** What `serve` gives. */
 export interface Server {
   /** Where it listens, with the port that it was given. Empty for a server on one channel. */
   readonly url: string;

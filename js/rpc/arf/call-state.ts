@@ -2,18 +2,18 @@ import { FrameKind } from "../../formats/arf/frames/frame.js";
 
 /**
  * ```
- * invoked ─CONTINUE─▶ running ─RESPONSE, once both streams are closed─▶ ended
- *    └──────CANCEL───────┴─▶ cancelling ─CANCELLED or RESPONSE─────────▶ ended
+ * waiting ─INVOKE─▶ invoked ─CONTINUE─▶ running ─RESPONSE, once both streams are closed─▶ ended
+ *                      └──────CANCEL───────┴─▶ cancelling ─CANCELLED or RESPONSE─────────▶ ended
  * ```
- * ERROR ends a call from any phase.
+ * ERROR ends a call from any phase after INVOKE.
  */
-export type Phase = "invoked" | "running" | "cancelling" | "ended";
+type Phase = "waiting" | "invoked" | "running" | "cancelling" | "ended";
 
-export type StreamState = "absent" | "open" | "closed";
+type StreamState = "absent" | "open" | "closed";
 
 /** The sequencing rules for one call. Both sides pass it every frame that they send or receive. */
 export class CallState {
-  phase: Phase = "invoked";
+  phase: Phase = "waiting";
   input: StreamState;
   output: StreamState;
 
@@ -25,6 +25,7 @@ export class CallState {
   /** Moves on by one frame. If the frame is not allowed, stays put and returns why. */
   advance(kind: FrameKind): string | undefined {
     const { phase } = this;
+    if (phase === "waiting") return kind === FrameKind.INVOKE ? this.enter("invoked") : "before INVOKE";
     if (phase === "ended") return "after the call ended";
     if (phase === "cancelling") {
       // Frames that crossed the CANCEL mean nothing, except that a final one is the last to come.

@@ -39,7 +39,7 @@ export abstract class Call implements StreamOwner, Sender {
 
   /** Whether it has been neither ended nor cancelled. */
   get live(): boolean {
-    return this.state.phase === "running" || this.state.phase === "invoked";
+    return this.state.phase !== "ended" && this.state.phase !== "cancelling";
   }
 
   protected send(kind: FrameKind, payload?: PayloadWriter, value?: unknown): void {

@@ -1,3 +1,5 @@
+import { Output } from "../../engine/output.js";
+import { RAW_PAYLOAD } from "../../formats/arf/frames/encode.js";
 import { FrameKind } from "../../formats/arf/frames/frame.js";
 import { deadlineError } from "../call-options.js";
 import { invalidValue, RpcCode, RpcError } from "../error.js";
@@ -14,6 +16,7 @@ import { OutgoingStream, type Source } from "./outgoing-stream.js";
  * a server that hangs, so after this long the caller is let go, while the identifier stays taken.
  */
 const CANCEL_GRACE_MS = 500;
+const FIRST_KEPT_BYTES = 64;
 
 /** One call on a client, from its INVOKE to the server's last frame. */
 export class ClientCall extends Call {
@@ -23,8 +26,9 @@ export class ClientCall extends Call {
   private resolve: ((value: unknown) => void) | undefined = undefined;
   private reject: ((error: unknown) => void) | undefined = undefined;
   private inputs: unknown[] | undefined = undefined;
+  /** The inputs of a call that waits, as they were when it was made. */
+  private encodedInputs: Uint8Array | undefined = undefined;
   private source: Source | undefined = undefined;
-  private invoked = false;
   private cancellation: { reason: unknown; confirmed: Promise<void>; confirm(): void } | undefined =
     undefined;
   private stopSignal: (() => void) | undefined = undefined;
@@ -55,21 +59,52 @@ export class ClientCall extends Call {
     if (signal) this.stopSignal = onAbort(signal, () => this.cancel(signal.reason));
     if (timeout !== Infinity)
       this.stopTimer = after(timeout, () => this.cancel(deadlineError(this.method.fullName)));
+  }
+
+  /** Sends INVOKE as soon as the transport has room. */
+  launch(): void {
     const { outbox } = this.connection;
-    if (outbox.messagesWait) outbox.queueMessage(this);
-    else this.sendNow();
+    if (outbox.messagesWait) {
+      outbox.queueMessage(this);
+      this.keepInputs();
+    } else {
+      this.sendNow();
+    }
+  }
+
+  /** The caller may go on to change its values, so a call that must wait encodes them now if it can. */
+  keepInputs(): void {
+    const { flow, settings } = this.connection;
+    if (this.encodedInputs || !flow.mayKeepInputs) return;
+    const w = new Output(settings, FIRST_KEPT_BYTES);
+    try {
+      this.method.inputs.append(w, this.inputs);
+    } catch (error) {
+      this.cancel(error);
+    }
+    if (!this.live) return;
+    this.inputs = undefined;
+    this.encodedInputs = w.buffer.slice(0, w.position);
+    flow.inputsChanged(w.position);
+  }
+
+  private releaseInputs(): void {
+    const { encodedInputs } = this;
+    this.inputs = this.encodedInputs = undefined;
+    if (encodedInputs) this.connection.flow.inputsChanged(-encodedInputs.length);
   }
 
   sendNow(): void {
-    const { connection, method } = this;
+    const { connection, method, encodedInputs } = this;
+    const writer = encodedInputs ? RAW_PAYLOAD : method.inputs;
     try {
-      connection.outbox.send(FrameKind.INVOKE, this.id, method.inputs, this.inputs, method);
+      connection.outbox.send(FrameKind.INVOKE, this.id, writer, encodedInputs ?? this.inputs, method);
     } catch (error) {
       this.cancel(error);
       return;
     }
-    this.inputs = undefined;
-    this.invoked = true;
+    this.state.advance(FrameKind.INVOKE);
+    this.releaseInputs();
   }
 
   receive(kind: FrameKind, payload: Uint8Array): void {
@@ -133,7 +168,7 @@ export class ClientCall extends Call {
 
   private cancel(reason: unknown): void {
     if (!this.live) return;
-    if (!this.invoked) {
+    if (this.state.phase === "waiting") {
       this.lose(reason);
       return;
     }
@@ -144,6 +179,7 @@ export class ClientCall extends Call {
     this.cancellation = { reason, confirmed, confirm };
     this.connection.cancelling++;
     this.send(FrameKind.CANCEL);
+    this.connection.roomMade();
     this.outgoing?.stop();
     this.incoming?.discard();
     this.stopTimer?.();
@@ -173,5 +209,6 @@ export class ClientCall extends Call {
     this.stopSignal?.();
     this.stopTimer?.();
     super.retire();
+    this.releaseInputs();
   }
 }

@@ -1,9 +1,9 @@
-import { limitReason } from "../../model/limits.js";
 import { checkCallOptions, deadlineError, timeLeft } from "../call-options.js";
 import { RpcCode, RpcError } from "../error.js";
 import type { ConnectionSettings } from "../options.js";
 import type { Transport } from "../transport/transport.js";
 import type { Call } from "./call.js";
+import { CallQueue } from "./call-queue.js";
 import { ClientCall } from "./client-call.js";
 import { Connection } from "./connection.js";
 import type { BoundMethod } from "./methods.js";
@@ -16,10 +16,12 @@ export class ClientConnection extends Connection {
   /** Calls that have sent CANCEL. The server sees that first, so they do not count against the limit. */
   cancelling = 0;
   private readonly unconfirmed = new Set<Call>();
+  private readonly queue: CallQueue;
   private lastId = 0;
 
   constructor(transport: Transport, settings: ConnectionSettings) {
     super(transport, settings, "client");
+    this.queue = new CallQueue(settings, () => this.calls.size - this.cancelling);
   }
 
   protected receiveUnknown(): boolean {
@@ -35,24 +37,26 @@ export class ClientConnection extends Connection {
       const timeout = options ? timeLeft(options) : Infinity;
       if (options?.signal?.aborted) throw options.signal.reason;
       if (timeout <= 0) throw deadlineError(fullName);
-      this.checkRoom();
+      this.checkOpen();
       const call = new ClientCall(this, method, ++this.lastId);
       if (args.length !== inputCount) args.length = inputCount;
       call.start(args, source, options?.signal, timeout);
+      this.queue.add(call);
       return call.result;
     } catch (error) {
       return method.outputStream ? failedStream(error) : Promise.reject(error);
     }
   }
 
-  private checkRoom(): void {
-    const { limits } = this.settings;
+  private checkOpen(): void {
     if (this.failure)
       throw new RpcError(this.failure.code, this.failure.message, { cause: this.failure.cause });
     if (this.status !== "open") throw new RpcError(RpcCode.CLOSED, "the client is closed");
-    if (this.calls.size - this.cancelling >= limits.concurrentCalls) {
-      throw new RpcError(RpcCode.TOO_MANY_CALLS, limitReason("concurrentCalls", limits));
-    }
+  }
+
+  /** A call no longer counts against the limit. */
+  roomMade(): void {
+    this.queue.advance();
   }
 
   /** The caller has been let go, but the server has not confirmed the CANCEL. */
@@ -64,9 +68,10 @@ export class ClientConnection extends Connection {
     }
   }
 
-  override remove(call: Call): void {
+  override remove(call: ClientCall): void {
     if (this.unconfirmed.size > 0) this.unconfirmed.delete(call);
     super.remove(call);
+    this.queue.remove(call);
   }
 
   protected override get awaitedCalls(): number {

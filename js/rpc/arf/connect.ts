@@ -13,6 +13,7 @@ import { ClientConnection } from "./client-connection.js";
 import { catalogOf, type Services } from "./methods.js";
 import type { DefinitionsOf } from "./serve.js";
 
+/** The options of `connect`. */
 export interface ConnectOptions extends ConnectionOptions, DialOptions {}
 
 // biome-ignore lint/suspicious/noExplicitAny: a schema that is parsed at run time has no static types
@@ -38,7 +39,7 @@ export interface Client<S extends Services = Schema> {
   /** The methods of a service, by its full name. */
   service: ServiceLookup<S>;
   readonly peer: Peer;
-  /** How many calls the server has not ended yet. */
+  /** How many calls have not ended yet, counting those that wait to be sent. */
   readonly activeCalls: number;
   /** Resolves when the connection has ended: with the reason, or `undefined` after an orderly `close`. */
   readonly closed: Promise<RpcError | undefined>;

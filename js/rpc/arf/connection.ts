@@ -155,6 +155,7 @@ export abstract class Connection implements Receiver {
   private watchEmptiness(): void {
     const { idleConnectionTimeout } = this.settings;
     if (idleConnectionTimeout === Infinity || this.status !== "open") return;
+    this.stopIdleConnection?.();
     this.stopIdleConnection = after(idleConnectionTimeout, () => this.close(idleConnectionTimeout));
   }
 
@@ -167,14 +168,14 @@ export abstract class Connection implements Receiver {
     this.stopIdleChecks = undefined;
     const reason = `for ${this.settings.idleTimeout} ms; raise idleTimeout to wait longer`;
     for (const call of this.calls.values()) {
-      if (++call.quietChecks > IDLE_CHECKS)
+      if (call.state.phase !== "waiting" && ++call.quietChecks > IDLE_CHECKS)
         call.fail(new RpcError(RpcCode.IDLE, `the call was idle ${reason}`));
     }
     const isStuck = this.outbox.overfull || (this.decoder.buffered > 0 && !this.flow.paused);
     if (!isStuck) this.quietChecks = 0;
     else if (++this.quietChecks > IDLE_CHECKS) {
       this.drop(
-        new RpcError(RpcCode.CONNECTION_LOST, `the peer was stuck in the middle of a frame ${reason}`),
+        new RpcError(RpcCode.CONNECTION_LOST, `the peer left a frame unfinished or unread ${reason}`),
       );
     }
     if (isStuck || this.calls.size > 0) this.watchIdleness();
@@ -189,6 +190,7 @@ export abstract class Connection implements Receiver {
         this.drop(this.calls.size > 0 ? new RpcError(RpcCode.CONNECTION_LOST, reason) : undefined);
       };
       this.closeTimers.push(after(timeout, giveUp));
+      this.flow.closing();
       this.finishIfDone();
     }
     await this.whenClosed;

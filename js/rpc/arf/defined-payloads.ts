@@ -1,4 +1,6 @@
 import { DecodeError } from "../../model/errors.js";
+import type { CodecOptions } from "../../model/options.js";
+import type { GeneratedOptions } from "../../runtime/codec.js";
 import type { MessageDefinition } from "../../runtime/service.js";
 import type { PayloadCodec } from "./methods.js";
 
@@ -6,7 +8,19 @@ import type { PayloadCodec } from "./methods.js";
 
 const MAX_VARINT_BYTES = 10;
 
-export function definedMessage({ codec }: MessageDefinition): PayloadCodec {
+type MessageCodec = MessageDefinition["codec"] & { withOptions?(options: GeneratedOptions): MessageCodec };
+
+/** With those of a connection's options that leave the types of values as they were generated. */
+function configured(codec: MessageCodec, options: CodecOptions): MessageCodec {
+  const { engine, codegen, extraKeys, strings, limits } = options;
+  const given = Object.entries({ engine, codegen, extraKeys, strings, limits }).filter(
+    ([, value]) => value !== undefined,
+  );
+  return (given.length > 0 && codec.withOptions?.(Object.fromEntries(given))) || codec;
+}
+
+export function definedMessage(message: MessageDefinition, options: CodecOptions): PayloadCodec {
+  const codec = configured(message.codec, options);
   return {
     append: (w, value) => w.raw(codec.encode(value as never)),
     decode: (bytes) => codec.decode(bytes),
@@ -27,7 +41,11 @@ function endOf(bytes: Uint8Array, start: number, isLength: boolean): number {
   throw new DecodeError("TRUNCATED", "expected a whole value, but the tuple ends", { offset: start });
 }
 
-export function definedTuple(items: readonly MessageDefinition[]): PayloadCodec<unknown[]> {
+export function definedTuple(
+  messages: readonly MessageDefinition[],
+  options: CodecOptions,
+): PayloadCodec<unknown[]> {
+  const items = messages.map(({ kind, codec }) => ({ kind, codec: configured(codec, options) }));
   return {
     append(w, values) {
       const parts = items.map(({ codec }, index) => codec.encode((values as never[])[index]));

@@ -14,7 +14,9 @@ import { type BoundMethod, catalogOf, type Services } from "./methods.js";
  */
 export type Intercept = (call: CallContext, next: () => Promise<unknown>) => unknown;
 
+/** The options of `serve` and `webSocketHandler`. */
 export interface ServeOptions extends ConnectionOptions, ListenOptions {
+  /** Runs around each call, for authorisation and logging. */
   intercept?: Intercept;
   /** Gets what a handler throws, other than an `RpcError`. Default: `console.error`. */
   onError?: (error: unknown, call: CallContext) => void;

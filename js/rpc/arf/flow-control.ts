@@ -1,12 +1,10 @@
-import { limitReason, MiB } from "../../model/limits.js";
+import { limitReason } from "../../model/limits.js";
 import { RpcCode, RpcError } from "../error.js";
 import type { ConnectionSettings } from "../options.js";
 import { after } from "../timers.js";
 import type { Transport } from "../transport/transport.js";
+import { type Budget, budgetOf, overshootOf } from "./budget.js";
 import type { Call } from "./call.js";
-
-/** One stream may buffer this part of `limits.bufferedBytes`. */
-const SHARES = 8;
 
 const unread = (call: Call): number => call.incoming?.bufferedBytes ?? 0;
 
@@ -18,10 +16,11 @@ export class FlowControl {
   paused = false;
   /** Unread stream values. */
   streamBytes = 0;
-  /** Unary inputs of the calls that a server is running. */
+  /** Unary inputs: on a server those that handlers hold, and on a client those that wait to be sent. */
   inputBytes = 0;
-  private readonly budget: number;
-  private readonly share: number;
+  private readonly budget: Budget;
+  /** What one stream may buffer. */
+  private share: number;
   /** What may still come after a pause. A transport that delivers more has not really paused. */
   private readonly overshoot: number;
   private readonly full = new Set<Call>();
@@ -35,16 +34,29 @@ export class FlowControl {
   private period = 0;
   private stopTimer: (() => void) | undefined;
 
-  /** With `looksAhead`, calls that this side has not heard of may be waiting in the transport. */
   constructor(
     private readonly transport: Transport,
     private readonly calls: ReadonlyMap<unknown, Call>,
     private readonly settings: ConnectionSettings,
-    private readonly looksAhead: boolean,
+    private readonly isServer: boolean,
   ) {
-    this.budget = settings.limits.bufferedBytes;
-    this.share = this.budget / SHARES;
-    this.overshoot = this.budget + settings.limits.frameBytes + 2 * MiB;
+    this.budget = budgetOf(settings.limits);
+    this.share = this.budget.stream;
+    this.overshoot = overshootOf(settings.limits);
+  }
+
+  /** What all streams together may buffer. */
+  private get streamRoom(): number {
+    return this.budget.held - Math.min(this.inputBytes, this.budget.inputs);
+  }
+
+  private get inputsAreFull(): boolean {
+    return this.isServer && this.inputBytes > this.budget.inputs;
+  }
+
+  /** Whether a client may keep the encoded inputs of one more call that has to wait. */
+  get mayKeepInputs(): boolean {
+    return this.inputBytes < this.budget.stream;
   }
 
   streamChanged(call: Call, change: number): void {
@@ -77,8 +89,8 @@ export class FlowControl {
 
   inputsChanged(change: number): void {
     this.inputBytes += change;
-    if (this.inputBytes <= this.budget) this.refusing = false;
-    if (this.paused || this.inputBytes > this.budget) this.update();
+    if (!this.inputsAreFull) this.refusing = false;
+    if (this.paused || this.inputsAreFull || this.streamBytes > this.streamRoom) this.update();
   }
 
   outputChanged(isFull: boolean): void {
@@ -86,10 +98,17 @@ export class FlowControl {
     this.update();
   }
 
+  /** No new call needs room, so streams may take it all. That shows a CANCEL or an end that waits behind them. */
+  closing(): void {
+    this.share = this.budget.held;
+    this.full.clear();
+    this.update();
+  }
+
   /** A new call has come. Returns why it cannot be taken, if so. */
   admit(): RpcError | undefined {
     if (this.suspects.size > 0) for (const call of this.suspects) call.fail(this.stalled());
-    const hasNoRoom = this.outputIsFull || this.inputBytes > this.budget;
+    const hasNoRoom = this.outputIsFull || this.inputsAreFull;
     return hasNoRoom && (this.refusing || !this.canPause) ? this.bufferFull() : undefined;
   }
 
@@ -97,21 +116,24 @@ export class FlowControl {
     if (this.stopped) return;
     const wanted =
       this.full.size > 0 ||
-      this.streamBytes > this.budget ||
+      this.streamBytes > this.streamRoom ||
       this.outputIsFull ||
-      (this.inputBytes > this.budget && !this.refusing);
+      (this.inputsAreFull && !this.refusing);
     if (this.canPause && wanted !== this.paused) {
       this.stopTimer?.();
-      if (wanted) this.canPause = this.transport.pause();
+      if (wanted) this.canPause = this.transport.pause(this.wantsProbes);
       else this.transport.resume();
       this.paused = wanted && this.canPause;
       if (this.paused) this.startPeriod();
     }
-    if (this.streamBytes > this.budget + (this.canPause ? this.overshoot : 0)) {
+    if (this.streamBytes > this.streamRoom + (this.canPause ? this.overshoot : 0)) {
       const largest = [...this.calls.values()].reduce((a, b) => (unread(b) > unread(a) ? b : a));
       largest.fail(this.bufferFull());
     }
   }
+
+  /** A client with one call has nobody to tell early, and the rest of its stream may still be there to read. */
+  private readonly wantsProbes = (): boolean => this.isServer || this.calls.size > 1;
 
   private startPeriod(): void {
     this.period++;
@@ -128,16 +150,16 @@ export class FlowControl {
     const live = [...this.calls.values()].filter((call) => call.live);
     const stalled = live.filter((call) => unread(call) > 0 && call.readInPeriod !== this.period);
     for (const call of stalled.sort((a, b) => unread(b) - unread(a))) {
-      if (!this.full.has(call) && this.streamBytes <= this.budget) continue;
+      if (!this.full.has(call) && this.streamBytes <= this.streamRoom) continue;
       if (live.some((other) => other !== call && other.live)) call.fail(this.stalled());
-      else if (this.looksAhead) this.lookBehind(call);
+      else if (this.isServer) this.lookBehind(call);
     }
-    if (this.inputBytes > this.budget) this.refusing = true;
+    if (this.inputsAreFull) this.refusing = true;
   }
 
   /** A paused server is blind to new calls, so it reads on a little, for as long as the budget lasts. */
   private lookBehind(call: Call): void {
-    if (unread(call) + this.share > this.budget) {
+    if (unread(call) + this.share > this.streamRoom) {
       call.fail(this.stalled());
       return;
     }

@@ -66,7 +66,7 @@ function bindParsed(service: string, method: Method, options: CodecOptions): Bou
   };
 }
 
-function bindDefined(service: string, method: MethodDefinition): BoundMethod {
+function bindDefined(service: string, method: MethodDefinition, options: CodecOptions): BoundMethod {
   const { name, inputs, outputs, inputStream, outputStream } = method;
   const fullName = `${service}.${name}`;
   return {
@@ -78,10 +78,10 @@ function bindDefined(service: string, method: MethodDefinition): BoundMethod {
     methodId: identifierOf("method", fullName),
     inputCount: inputs.length,
     outputCount: outputs.length,
-    inputs: definedTuple(inputs),
-    outputs: definedTuple(outputs),
-    inputStream: inputStream && definedMessage(inputStream),
-    outputStream: outputStream && definedMessage(outputStream),
+    inputs: atFirstUse(() => definedTuple(inputs, options)),
+    outputs: atFirstUse(() => definedTuple(outputs, options)),
+    inputStream: inputStream && atFirstUse(() => definedMessage(inputStream, options)),
+    outputStream: outputStream && atFirstUse(() => definedMessage(outputStream, options)),
   };
 }
 
@@ -99,7 +99,7 @@ export function catalogOf(services: Services, options: CodecOptions): Catalog {
   }
   return (name) => {
     const definition = definitions.find((candidate) => candidate.name === name);
-    if (definition) return definition.methods().map((method) => bindDefined(name, method));
+    if (definition) return definition.methods().map((method) => bindDefined(name, method, options));
     const hint = didYouMean(
       String(name),
       definitions.map((candidate) => candidate.name),

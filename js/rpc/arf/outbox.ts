@@ -6,6 +6,7 @@ import type { MethodIds } from "../../formats/arf/schema.js";
 import type { Limits } from "../../model/limits.js";
 import type { Settings } from "../../model/options.js";
 import type { Transport } from "../transport/transport.js";
+import { budgetOf } from "./budget.js";
 
 /** This much goes out without waiting for the end of the tick, and then streams wait for their turn. */
 const BATCH_BYTES = 64 * 1024;
@@ -28,6 +29,7 @@ export class Outbox {
   /** Frames that were sent while another was half written, by a getter or a converter of its value. */
   private readonly nested: Uint8Array[] = [];
   private readonly errorLimits: Limits;
+  private readonly room: number;
   private readonly streams = new Set<Sender>();
   private readonly messages = new Set<Sender>();
   private scheduled = false;
@@ -43,13 +45,14 @@ export class Outbox {
     private readonly changed: () => void,
   ) {
     this.writer = new Output(settings, FIRST_BYTES);
+    this.room = budgetOf(settings.limits).output;
     // An ERROR's size is checked when its payload is made.
     this.errorLimits = { ...settings.limits, frameBytes: Infinity };
   }
 
   /** The peer has so much left to read that even unary messages should wait. */
   get overfull(): boolean {
-    return this.blocked && this.transport.bufferedBytes > this.settings.limits.bufferedBytes / 2;
+    return this.blocked && this.transport.bufferedBytes > this.room;
   }
 
   /** Whether a unary message should use `queueMessage`, which keeps their order. */

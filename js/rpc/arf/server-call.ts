@@ -45,6 +45,7 @@ export class ServerCall extends Call {
   private abortReason: RpcError | undefined = undefined;
   /** Set once the handler has finished. */
   private outputs: unknown[] | undefined = undefined;
+  private handlerRuns = false;
 
   constructor(
     connection: ServerConnection,
@@ -54,6 +55,7 @@ export class ServerCall extends Call {
     private readonly inputBytes: number,
   ) {
     super(connection, route.method, id);
+    this.state.advance(FrameKind.INVOKE);
     this.context = new Context(this, connection.transport.peer, inputs);
     const { inputStream } = route.method;
     if (inputStream) this.incoming = new IncomingStream(inputStream, this);
@@ -71,6 +73,7 @@ export class ServerCall extends Call {
     const { connection } = this;
     const { intercept } = connection.dispatch;
     connection.runningHandlers++;
+    this.handlerRuns = true;
     connection.flow.inputsChanged(this.inputBytes);
     let result: unknown;
     try {
@@ -125,8 +128,20 @@ export class ServerCall extends Call {
     await this.outgoing.run();
   }
 
-  private returned(result: unknown): void {
+  private handlerEnded(): void {
     this.connection.runningHandlers--;
+    this.handlerRuns = false;
+    this.releaseInputs();
+  }
+
+  /** A handler that outlives its call still holds the inputs. */
+  private releaseInputs(): void {
+    if (!this.handlerRuns && this.state.phase === "ended")
+      this.connection.flow.inputsChanged(-this.inputBytes);
+  }
+
+  private returned(result: unknown): void {
+    this.handlerEnded();
     if (!this.live) return;
     const { outputCount, fullName } = this.method;
     if (outputCount > 1 && !(Array.isArray(result) && result.length === outputCount)) {
@@ -160,7 +175,7 @@ export class ServerCall extends Call {
   }
 
   private threw(error: unknown): void {
-    this.connection.runningHandlers--;
+    this.handlerEnded();
     this.report(error);
   }
 
@@ -218,6 +233,6 @@ export class ServerCall extends Call {
 
   protected override retire(): void {
     super.retire();
-    this.connection.flow.inputsChanged(-this.inputBytes);
+    this.releaseInputs();
   }
 }

@@ -8,6 +8,7 @@ import {
 import { limitReason } from "../../model/limits.js";
 import { invalidValue, RpcCode, RpcError } from "../error.js";
 import type { Transport } from "../transport/transport.js";
+import { overshootOf } from "./budget.js";
 import { Connection, type Leftovers } from "./connection.js";
 import type { Dispatch } from "./dispatch.js";
 import { encodeError } from "./error-frames.js";
@@ -76,5 +77,15 @@ export class ServerConnection extends Connection {
     this.outbox.send(FrameKind.ERROR, id, RAW_PAYLOAD, payload);
     this.remember(id, leftovers);
     this.watchIdleness();
+  }
+
+  override data(bytes: Uint8Array): void {
+    super.data(bytes);
+    // Where reading cannot pause, even refusals pile up for a peer that keeps calling and never reads.
+    if (!this.outbox.overfull) return;
+    const { limits } = this.settings;
+    if (this.transport.bufferedBytes > limits.bufferedBytes + overshootOf(limits)) {
+      this.drop(new RpcError(RpcCode.BUFFER_FULL, limitReason("bufferedBytes", limits)));
+    }
   }
 }

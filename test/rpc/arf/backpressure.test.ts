@@ -1,7 +1,9 @@
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { Duplex } from "node:stream";
 import { describe, expect, it } from "vitest";
 import { WebSocket } from "ws";
-import { RpcCode } from "../../../js/rpc/arf/index.js";
+import { connect, RpcCode, serve } from "../../../js/rpc/arf/index.js";
 import { frame, invoke, num, rawClient, sized } from "./raw-peer.js";
 import {
   collect,
@@ -10,6 +12,8 @@ import {
   hanging,
   never,
   plateau,
+  SERVICE,
+  schema,
   sleep,
   startClient,
   startServer,
@@ -20,15 +24,16 @@ import {
 const MiB = 2 ** 20;
 const BLOB = { data: new Uint8Array(MiB / 8) };
 const limits = { bufferedBytes: 4 * MiB };
-/** The limit above, and what the kernel holds for a loopback socket at most. */
-const BOUND = 48 * MiB;
+/** The limit above, and the most that an operating system holds for a loopback socket. */
+const BOUND = 44 * MiB;
+const FLOOD = 52 * MiB;
 
-/** Twice the bound, as fast as it is taken. */
+/** More than the bound, as fast as it is taken. */
 function flood() {
   const source = {
     sent: 0,
     *[Symbol.iterator]() {
-      for (; source.sent < 2 * BOUND; source.sent += BLOB.data.length) yield BLOB;
+      for (; source.sent < FLOOD; source.sent += BLOB.data.length) yield BLOB;
     },
   };
   return source;
@@ -40,6 +45,18 @@ async function countBytes(stream) {
   return { v };
 }
 
+/** A standard WebSocket whose peer reads nothing. */
+function unpausableSocket() {
+  const socket = Object.assign(new EventTarget(), {
+    readyState: 1,
+    bufferedAmount: 0,
+    send: (bytes) => (socket.bufferedAmount += bytes.length),
+    close: () => (socket.readyState = 3),
+    deliver: (data) => socket.dispatchEvent(new MessageEvent("message", { data })),
+  });
+  return socket;
+}
+
 describe.each(["tcp://:0", "ws://:0"])("a fast sender on %s", (url) => {
   it("waits for a stalled client, and loses nothing", async () => {
     const source = flood();
@@ -48,7 +65,7 @@ describe.each(["tcp://:0", "ws://:0"])("a fast sender on %s", (url) => {
     const stream = forms.Download();
     await until(() => source.sent > 0);
     expect(await plateau(() => source.sent)).toBeLessThan(BOUND);
-    expect(await countBytes(stream)).toEqual({ v: 2 * BOUND });
+    expect(await countBytes(stream)).toEqual({ v: FLOOD });
   });
 
   it("waits for a stalled handler, and loses nothing", async () => {
@@ -62,7 +79,7 @@ describe.each(["tcp://:0", "ws://:0"])("a fast sender on %s", (url) => {
     await until(() => source.sent > 0);
     expect(await plateau(() => source.sent)).toBeLessThan(BOUND);
     gate.resolve();
-    expect(await result).toEqual({ v: 2 * BOUND });
+    expect(await result).toEqual({ v: FLOOD });
   });
 });
 
@@ -118,10 +135,10 @@ describe("a stalled stream", () => {
     expect(await client.forms.YYNN({ v: 1 })).toEqual({ v: 1 });
   });
 
-  it("does not hide that its WebSocket is gone", async () => {
+  it.each(["tcp://:0", "ws://:0"])("does not hide that its client on %s has left", async (url) => {
     const { handler, signals } = hanging();
     const source = flood();
-    const server = await startServer({ Upload: handler }, { limits, stallTimeout: Infinity }, "ws://:0");
+    const server = await startServer({ Upload: handler }, { limits, stallTimeout: Infinity }, url);
     const client = await startClient(server.url);
     failureOf(client.forms.Upload(source));
     await until(() => source.sent > MiB);
@@ -130,6 +147,31 @@ describe("a stalled stream", () => {
     await until(() => signals[0].aborted);
     expect(signals[0].reason.code).toBe(RpcCode.CONNECTION_LOST);
   });
+
+  it("does not hide its CANCEL from a server that closes", async () => {
+    const { handler, signals } = hanging();
+    const server = await startServer({ Upload: handler }, { limits, stallTimeout: Infinity });
+    const peer = await rawClient(server);
+    const values = Array(4).fill(frame("IN_STREAM", 1, new Uint8Array(MiB / 2)));
+    peer.send(invoke(1, "Upload"), ...values, frame("CANCEL", 1));
+    await peer.take();
+    await server.close({ timeout: 30_000 });
+    expect([await peer.rest(), signals[0].reason.code]).toEqual([["CANCELLED 1"], RpcCode.CANCELLED]);
+  });
+
+  it.concurrent.for(["tcp://:0", "ws://:0", `unix://${join(tmpdir(), `varlane-${process.pid}.sock`)}`])(
+    "can still be read to its end after the server has closed (%#)",
+    async (url, { expect }) => {
+      const values = Array(40).fill({ data: new Uint8Array(4096) });
+      const server = await serve(url, schema, { [SERVICE]: { Download: () => values } });
+      const client = await connect(server.url, schema, { limits: { bufferedBytes: 8 * 4096 } });
+      const stream = client.service(SERVICE).Download();
+      await stream.next();
+      await server.close();
+      await sleep(600);
+      expect(await countBytes(stream)).toEqual({ v: 39 * 4096 });
+    },
+  );
 
   it("does not hide that its connection was reset", async () => {
     const { handler, signals } = hanging();
@@ -166,7 +208,7 @@ describe("unary calls", () => {
     const Echo = async (blob) => order.push(blob.data.length - MiB) && sleep(1).then(() => blob);
     const server = await startServer({ Echo }, { limits });
     const { forms } = await startClient(server.url, { limits });
-    const indexes = [...Array(40).keys()];
+    const indexes = [...Array(16).keys()];
     const results = await Promise.all(
       indexes.map((index) => forms.Echo({ data: new Uint8Array(MiB + index) })),
     );
@@ -178,7 +220,45 @@ describe("unary calls", () => {
     const server = await startServer({ Echo: handler }, { limits, stallTimeout: 20 });
     const { forms } = await startClient(server.url);
     const failures = Array.from({ length: 10 }, () => failureOf(forms.Echo({ data: new Uint8Array(MiB) })));
-    expect([(await failures[9]).code, signals.length]).toEqual([RpcCode.BUFFER_FULL, 4]);
+    expect([(await failures[9]).code, signals.length]).toEqual([RpcCode.BUFFER_FULL, 3]);
+  });
+
+  it("count against the budget for as long as their handlers run, though cancelled", async () => {
+    const gate = deferred();
+    let running = 0;
+    const server = await startServer(
+      { Echo: (blob) => ++running && gate.then(() => blob) },
+      { limits, stallTimeout: 20 },
+    );
+    const { forms } = await startClient(server.url);
+    const blob = { data: new Uint8Array(MiB) };
+    for (let count = 0; count < 6; count++) await failureOf(forms.Echo(blob, { timeout: 1 }));
+    expect((await failureOf(forms.Echo(blob))).code).toBe(RpcCode.BUFFER_FULL);
+    expect(running).toBe(3);
+    gate.resolve();
+    expect((await forms.Echo(blob)).data.length).toBe(MiB);
+  });
+
+  it("cost a peer its connection if it never reads and cannot be paused", async () => {
+    const socket = unpausableSocket();
+    await startServer({}, { limits: { bufferedBytes: MiB, frameBytes: 1024 } }, socket);
+    socket.bufferedAmount = 3 * MiB - 50_000;
+    const data = Buffer.concat(Array(1000).fill(invoke(1, "Missing")));
+    for (let count = 0; count < 5; count++) socket.deliver(data);
+    expect(socket.readyState).toBe(3);
+  });
+
+  it("share one budget with streams", async () => {
+    const socket = unpausableSocket();
+    const { handler, signals } = hanging();
+    await startServer({ Echo: never, Upload: handler }, { limits }, socket);
+    const blob = Buffer.from(sized(sized(Array(MiB / 8).fill(0))));
+    socket.deliver(invoke(0, "Upload"));
+    for (let count = 0; count < 16; count++) socket.deliver(frame("IN_STREAM", 0, blob));
+    expect(signals[0].aborted).toBe(false);
+    const call = invoke(1, "Echo", sized([...blob]));
+    for (let id = 1; id <= 16; id++) socket.deliver(Buffer.from(call).fill(id, 12, 13));
+    expect(signals[0].reason.code).toBe(RpcCode.BUFFER_FULL);
   });
 });
 

@@ -1,5 +1,6 @@
 import { getEventListeners } from "node:events";
 import { describe, expect, it } from "vitest";
+import { codec } from "../../../js/formats/arf/index.js";
 import { VarlaneError } from "../../../js/index.js";
 import { connect, RpcCode, RpcError, serve } from "../../../js/rpc/arf/index.js";
 import { ENGINES } from "../../support/engines.js";
@@ -62,6 +63,20 @@ describe("calls", () => {
     await server.close();
   });
 
+  it("of a generated service keep to the limits of their connection", async () => {
+    const described = (options) => Object.assign(codec(schema, "Blob", options), { withOptions: described });
+    const blob = { kind: "struct", codec: described() };
+    const definition = { name: SERVICE, methods: () => [{ name: "Echo", inputs: [blob], outputs: [blob] }] };
+    const handlers = { [SERVICE]: { Echo: (value) => value } };
+    const server = await serve("tcp://:0", definition, handlers, { limits: { messageBytes: 100 } });
+    const { forms } = await startClient(server.url);
+    expect((await forms.Echo({ data: new Uint8Array(50) })).data.length).toBe(50);
+    expect((await failureOf(forms.Echo({ data: new Uint8Array(200) }))).message).toMatch(
+      /limits.messageBytes/,
+    );
+    await server.close();
+  });
+
   it("may be made from a getter of a value that is being sent", async () => {
     const { forms } = await start();
     const inner = [];
@@ -73,15 +88,59 @@ describe("calls", () => {
     };
     expect([await forms.YYNN(value), await inner[0]]).toEqual([{ v: 1 }, { v: 2 }]);
   });
+});
 
-  it("are refused by the client past its limit", async () => {
-    const { forms } = await start({}, {}, { limits: { concurrentCalls: 1 } });
-    const [first, second] = [forms.NYNN(), failureOf(forms.NYNN())];
-    expect(await second).toMatchObject({
-      code: 1001,
+describe("calls past the limit", () => {
+  const limits = { concurrentCalls: 1 };
+
+  it("wait in order, with the values that they were made with, and finish before a close", async () => {
+    const seen = [];
+    const { forms, client } = await start({ YYNN: async (n) => seen.push(n.v) && n });
+    const numbers = [...Array(5000).keys()];
+    const reused = { v: 0 };
+    const calls = Promise.all(numbers.map((v) => forms.YYNN(Object.assign(reused, { v }))));
+    await client.close({ timeout: Infinity });
+    expect([(await calls).map(({ v }) => v), seen]).toEqual([numbers, numbers]);
+  });
+
+  it("fail at once for a value that does not fit, or when cancelled, and are never sent", async () => {
+    const { handler, signals } = hanging();
+    const { forms } = await start({ NNNN: handler }, { limits }, { limits });
+    const controller = new AbortController();
+    const first = failureOf(forms.NNNN({ signal: controller.signal }));
+    const cancelled = failureOf(forms.NNNN({ signal: controller.signal }));
+    const last = forms.YYNN({ v: 1 });
+    expect(await failureOf(forms.YYNN({ v: -1 }))).toMatchObject({ name: "EncodeError", path: "n.v" });
+    expect((await failureOf(forms.NNNN({ timeout: 1 }))).code).toBe(RpcCode.DEADLINE_EXCEEDED);
+    controller.abort("enough");
+    expect([await first, await cancelled, await last, signals.length]).toEqual([
+      "enough",
+      "enough",
+      { v: 1 },
+      1,
+    ]);
+  });
+
+  it("are refused when no call makes room for stallTimeout", async () => {
+    const gate = deferred();
+    const { forms } = await start({ NYNN: () => gate }, {}, { limits, stallTimeout: 20 });
+    const first = forms.NYNN();
+    expect(await failureOf(forms.NNNN())).toMatchObject({
+      code: RpcCode.TOO_MANY_CALLS,
       message: expect.stringContaining("limits.concurrentCalls"),
     });
-    expect([await first, await forms.NYNN()]).toEqual([{ v: 0 }, { v: 0 }]);
+    gate.resolve({ v: 1 });
+    expect([await first, await forms.NNNN()]).toEqual([{ v: 1 }, undefined]);
+  });
+
+  it("fail with their connection", async () => {
+    const { forms, client, server } = await start({ NNNN: never }, {}, { limits });
+    const failures = [forms.NNNN(), forms.NNNN()].map(failureOf);
+    await until(() => server.activeCalls === 1);
+    await server.close({ timeout: 0 });
+    expect([...(await Promise.all(failures)).map(({ code }) => code), client.activeCalls]).toEqual([
+      1009, 1009, 0,
+    ]);
   });
 });
 
@@ -275,11 +334,8 @@ describe("closing", () => {
   );
 
   it("happens by itself after idleConnectionTimeout, but not during a call", async () => {
-    const { forms, client } = await start(
-      { NNNN: () => sleep(400), NNYN: never },
-      { idleConnectionTimeout: 200 },
-    );
+    const { forms, client } = await start({ NNNN: () => sleep(200) }, {}, { idleConnectionTimeout: 50 });
     await forms.NNNN();
-    expect((await client.closed).code).toBe(RpcCode.CONNECTION_LOST);
+    expect(await client.closed).toBeUndefined();
   });
 });

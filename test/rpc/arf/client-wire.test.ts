@@ -237,6 +237,14 @@ describe("a client with a bad server", () => {
     expect([(await client.closed).code, client.activeCalls]).toEqual([1010, 0]);
   });
 
+  it("closes on an answer to a call that it has not sent yet", async () => {
+    const { peer, forms } = await rawServer({ limits: { concurrentCalls: 1 } });
+    const failures = [forms.NNNN(), forms.NNNN()].map(failureOf);
+    await peer.take();
+    peer.send(frame("CONTINUE", 2));
+    expect((await Promise.all(failures)).map(({ code }) => code)).toEqual([1010, 1010]);
+  });
+
   it("ignores a CANCEL for no call", async () => {
     const pair = await rawServer();
     pair.peer.send(frame("CANCEL", 77));

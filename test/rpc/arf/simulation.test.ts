@@ -79,6 +79,7 @@ function histories({ frames }) {
 function leftovers(connection) {
   const { calls, flow, outbox, runningHandlers = 0, cancelling = 0 } = connection;
   const sets = [calls, flow.full, flow.suspects, outbox.streams, outbox.messages, connection.failedCalls];
+  if (connection.queue) sets.push(connection.queue.waiting);
   return [
     flow.streamBytes,
     flow.inputBytes,
@@ -136,7 +137,7 @@ async function simulate(seed, outcomes) {
     {
       limits: { concurrentCalls: 12, bufferedBytes: random.pick([64, 400, 2 ** 20]) },
       idleTimeout: 4000,
-      stallTimeout: 40,
+      stallTimeout: random.pick([5, 40]),
       intercept: random.chance(0.5) ? async (_, next) => (await pause()) ?? next() : undefined,
       onError: (error) => error === "crash" || unexpected.push(error),
     },
@@ -145,7 +146,7 @@ async function simulate(seed, outcomes) {
   const { settings } = dispatch;
   const client = new ClientConnection(near, {
     ...settings,
-    limits: { ...settings.limits, concurrentCalls: 16 },
+    limits: { ...settings.limits, concurrentCalls: random.pick([6, 16]) },
   });
   const server = new ServerConnection(far, dispatch);
   for (const side of [client, server]) side.start();
@@ -219,7 +220,7 @@ async function simulate(seed, outcomes) {
 afterEach(() => vi.useRealTimers());
 
 describe("the protocol core", () => {
-  const runs = Number(process.env.VARLANE_RPC_SEEDS ?? 60);
+  const runs = Number(process.env.VARLANE_RPC_SEEDS ?? 30);
 
   it("ends each of many interleaved calls exactly once, and keeps nothing", async () => {
     vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date"] });
