@@ -38,7 +38,7 @@ export function readIndexes(frame: Frame, top: readonly MessageOutline[]): Messa
     found = (found?.messages ?? top)[frame.count()];
   if (found) return found;
   if (prefix[position] < FIRST_TAG || (prefix !== frame.bytes && position < prefix.length)) {
-    throw new DecodeError("INVALID_BRANCH", "the message indexes name no message of the schema", {
+    throw new DecodeError("UNKNOWN_SCHEMA", "the message indexes name no message of the schema", {
       offset: position,
     });
   }

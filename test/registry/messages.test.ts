@@ -226,7 +226,7 @@ describe.each(ENGINES)("a deserializer on the $name", ({ options }) => {
     const reader = registry.deserializer({ readerSchema, ...options });
     const { values, errors } = await reader.decodeMany(messages);
     expect(values).toEqual([{ id: 5 }, { id: 5 }, { id: 5 }, undefined, undefined]);
-    expect(codes(errors)).toEqual(["3 UNRESOLVED", "4 INVALID_BRANCH"]);
+    expect(codes(errors)).toEqual(["3 UNRESOLVED", "4 UNKNOWN_SCHEMA"]);
     expect((await reader.decodeColumns(messages)).columns.columns.id.values).toEqual(
       BigInt64Array.of(5n, 5n, 5n),
     );

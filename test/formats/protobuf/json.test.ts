@@ -63,7 +63,7 @@ describe("fromJson", () => {
     ['"took":"315576000001s"', "OUT_OF_RANGE", "took"],
     ['"mask":"foo_bar"', "WRONG_TYPE", "mask"],
     ['"any":{"e":1}', "WRONG_TYPE", 'any["@type"]'],
-    [`"any":{${url("Nope")}}`, "UNRESOLVED", "any"],
+    [`"any":{${url("Nope")}}`, "UNKNOWN_SCHEMA", "any"],
     [`"any":{${url("Duration")}}`, "MISSING_FIELD", "any"],
     [`"any":{${url("M")},"a":true,"b":true}`, "ONEOF_CONFLICT", "any.b"],
   ])("refuses %s", (given, code, path) => {
@@ -92,7 +92,7 @@ describe("toJson", () => {
     [{ mask: { paths: ["a_1"] } }, "INEXACT", "mask"],
     [{ any_json: {} }, "MISSING_FIELD", "any_json"],
     [{ any_json: { number_value: NaN } }, "OUT_OF_RANGE", "any_json"],
-    [{ any: { type_url: "x/a.B" } }, "UNRESOLVED", "any"],
+    [{ any: { type_url: "x/a.B" } }, "UNKNOWN_SCHEMA", "any"],
     [{ any: { type_url: "x/google.protobuf.M", value: Uint8Array.of(8) } }, "TRUNCATED", "any.small_int"],
   ])("refuses %o, which JSON cannot hold", (row, code, path) => {
     expect(() => codec.toJson(row)).toThrow(expect.objectContaining({ name: "EncodeError", code, path }));
