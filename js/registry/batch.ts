@@ -26,6 +26,8 @@ export class Batch {
   private readonly messages: readonly KafkaMessage[];
   private readonly errors: BadMessage[] = [];
   private readonly frame: Frame;
+  private lastKey: SchemaKey = -1;
+  private lastWriter: Writer | undefined;
   /** The messages whose schemas are not known yet. */
   private waiting: Map<SchemaKey, number[]> | undefined;
 
@@ -90,7 +92,11 @@ export class Batch {
     const { frame } = this;
     try {
       if (!frame.open(this.messages[index])) return;
-      const writer = loaded ?? this.writers.find(frame.key);
+      if (frame.key !== this.lastKey) {
+        this.lastKey = frame.key;
+        this.lastWriter = this.writers.find(frame.key);
+      }
+      const writer = loaded ?? this.lastWriter;
       if (writer) {
         this.readings[index] = writer.reading(frame);
         this.payloads[index] = writer.payload(frame);

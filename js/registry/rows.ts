@@ -16,6 +16,12 @@ interface Group {
   payloads: Uint8Array[];
 }
 
+function onlyReading(readings: Batch["readings"]): Reading | undefined {
+  const [first] = readings;
+  for (let index = 1; index < readings.length; index++) if (readings[index] !== first) return undefined;
+  return first;
+}
+
 /** By reading rather than by run, so that ids which alternate cost no more than ids which do not. */
 function groupsOf({ readings, payloads }: Batch): Map<Reading, Group> {
   const groups = new Map<Reading, Group>();
@@ -36,33 +42,44 @@ function groupsOf({ readings, payloads }: Batch): Map<Reading, Group> {
 }
 
 export function decodeRows<T>(batch: Batch, limits: Limits): DecodedRows<T> {
-  const values: unknown[] = new Array(batch.readings.length).fill(null);
+  const { readings } = batch;
   let spent = 0;
 
-  /** Gives the error, if any of them is bad. */
-  function decode({ decoder }: Reading, { indexes, payloads }: Group): DataError | undefined {
+  /** Gives the error instead, if any of them is bad. */
+  function decode({ decoder }: Reading, payloads: Uint8Array[]): T[] | DataError {
     const feed = new Feed(payloads, "one");
+    let rows: unknown[];
     try {
-      const rows = decoder.rows(feed);
-      for (let row = 0; row < rows.length; row++) values[indexes[row]] = rows[row];
+      rows = decoder.rows(feed);
     } catch (error) {
       if (error instanceof DataError) return error;
       throw error;
     }
     spent += feed.spent;
     if (spent > limits.buildBytes) throw limitError("buildBytes", limits);
-    return undefined;
+    return rows as T[];
   }
 
-  for (const [reading, group] of groupsOf(batch)) {
-    if (!decode(reading, group)) continue;
+  // The usual batch, of one schema and with nothing amiss, needs no sorting out.
+  const only = onlyReading(readings);
+  const all = only && decode(only, batch.payloads);
+  if (Array.isArray(all)) return { values: all, errors: [] };
+
+  const values: DecodedRows<T>["values"] = new Array(readings.length).fill(null);
+  for (const [reading, { indexes, payloads }] of groupsOf(batch)) {
+    const rows = all ?? decode(reading, payloads);
+    if (Array.isArray(rows)) {
+      for (let row = 0; row < rows.length; row++) values[indexes[row]] = rows[row];
+      continue;
+    }
     // One at a time, which stays linear however many are bad.
-    for (const index of group.indexes) {
-      const error = decode(reading, { indexes: [index], payloads: [batch.payloads[index]] });
-      if (error) batch.refuse(index, error);
+    for (const index of indexes) {
+      const alone = decode(reading, [batch.payloads[index]]);
+      if (Array.isArray(alone)) values[index] = alone[0];
+      else batch.refuse(index, alone);
     }
   }
   const errors = batch.badMessages();
   for (const { index } of errors) values[index] = undefined;
-  return { values: values as DecodedRows<T>["values"], errors };
+  return { values, errors };
 }
