@@ -26,13 +26,14 @@ function withDates(row, expected) {
   );
 }
 
-async function timeJob(url, { name: topic, schema }, rows, { call, ids }) {
+/** Times the jobs that read the same messages, and gives each one's ratio to the peer's faster way. */
+async function timeJobs(url, { name: topic, schema }, rows, jobs) {
   const registry = new SchemaRegistry(url);
   const serializers = [];
-  for (let version = 0; version < ids; version++) {
+  for (let version = 0; version < jobs[0].ids; version++) {
     serializers.push(await registry.serializer({ topic, schema: { ...schema, doc: `version ${version}` } }));
   }
-  const messages = rows.map((row, index) => serializers[index % ids].encode(row));
+  const messages = rows.map((row, index) => serializers[index % serializers.length].encode(row));
   const batches = Array.from({ length: rows.length / BATCH_SIZE }, (_, at) =>
     messages.slice(at * BATCH_SIZE, (at + 1) * BATCH_SIZE),
   );
@@ -41,7 +42,7 @@ async function timeJob(url, { name: topic, schema }, rows, { call, ids }) {
   // With a reader schema the peer would parse that again for each message, so it is given none.
   const peer = new Peer({ host: url });
   const decoders = {
-    ours: deserializer[call],
+    ...Object.fromEntries(jobs.map(({ call }) => [call, deserializer[call]])),
     together: (batch) => Promise.all(batch.map((message) => peer.decode(message))),
     async inTurn(batch) {
       const values = [];
@@ -56,27 +57,30 @@ async function timeJob(url, { name: topic, schema }, rows, { call, ids }) {
     for (const [at, batch] of batches.entries()) {
       const result = await decode(batch);
       const expected = rows.slice(at * BATCH_SIZE, (at + 1) * BATCH_SIZE);
-      if (name !== "ours") checkRows(result, expected, withDates);
-      else if (call === "decodeMany") checkRows(result.values, expected);
-      else checkColumns([result.columns], expected);
+      if (name === "decodeMany") checkRows(result.values, expected);
+      else if (name === "decodeColumns") checkColumns([result.columns], expected);
+      else checkRows(result, expected, withDates);
     }
     contenders[name] = async () => {
       for (const batch of batches) sink.value = await decode(batch);
     };
   }
-  const { ours, together, inTurn } = await measure(contenders);
-  return Math.min(together, inTurn) / ours;
+  const times = await measure(contenders);
+  return jobs.map(({ call }) => Math.min(times.together, times.inTurn) / times[call]);
 }
 
 export async function run(report) {
   const server = await startRegistry();
   try {
     const workloads = report.chosen(WORKLOADS.map(({ name }) => name));
+    const chosen = report.chosen(Object.keys(JOBS)).map((id) => JOBS[id]);
     for (const workload of WORKLOADS.filter(({ name }) => workloads.includes(name))) {
-      const rows = makeRows(workload, Math.ceil(workload.count / 4 / BATCH_SIZE) * BATCH_SIZE);
-      for (const spec of report.chosen(Object.keys(JOBS)).map((id) => JOBS[id])) {
-        const ratio = await timeJob(server.url, workload, rows, spec);
-        report.ratio({ job: spec.job, against: AGAINST, workload: workload.name, ratio, must: spec.must });
+      const rows = makeRows(workload, Math.ceil(workload.count / 6 / BATCH_SIZE) * BATCH_SIZE);
+      for (const ids of new Set(chosen.map((spec) => spec.ids))) {
+        const jobs = chosen.filter((spec) => spec.ids === ids);
+        const ratios = await timeJobs(server.url, workload, rows, jobs);
+        for (const [at, { job, must }] of jobs.entries())
+          report.ratio({ job, against: AGAINST, workload: workload.name, ratio: ratios[at], must });
       }
     }
   } finally {
