@@ -6,7 +6,7 @@ import { uuidFromBytes, uuidToBytes } from "../model/logical/uuid.js";
 import { isBytes } from "../model/values.js";
 
 /** Headers by name, as kafkajs gives them; a `Map`; or a list of objects, as node-rdkafka gives them. */
-export type KafkaHeaders =
+type KafkaHeaders =
   | Readonly<Record<string, unknown>>
   | ReadonlyMap<string, unknown>
   | readonly Readonly<Record<string, unknown>>[];

@@ -40,7 +40,10 @@ export class AnyContents {
     const type = this.findType(name);
     if (type?.kind === "record") return type;
     const advice = "import its file, or pass its schema in json.anyTypes";
-    throw new Fault("UNKNOWN_SCHEMA", `this Any holds ${quote(name)}, which is not a known message: ${advice}`);
+    throw new Fault(
+      "UNKNOWN_SCHEMA",
+      `this Any holds ${quote(name)}, which is not a known message: ${advice}`,
+    );
   }
 
   private enginesFor(type: RecordType): { decoder: Decoder; encoder: Encoder } {

@@ -17,7 +17,7 @@ const SHAPES = {
 };
 
 /** `Wrapper` is any message that stands for its only field, Struct and ListValue included. */
-export type SpecialForm = "Any" | "Timestamp" | "Duration" | "FieldMask" | "Value" | "Wrapper";
+type SpecialForm = "Any" | "Timestamp" | "Duration" | "FieldMask" | "Value" | "Wrapper";
 
 /** A look-alike with other fields is an ordinary message. */
 export function specialForm({ name, fields }: RecordType): SpecialForm | undefined {

@@ -101,7 +101,7 @@ export interface ServiceDeclaration extends Declaration {
   methods: MethodDeclaration[];
 }
 
-export interface MethodDeclaration extends Declaration {
+interface MethodDeclaration extends Declaration {
   input: Reference;
   output: Reference;
   inputStream: boolean;

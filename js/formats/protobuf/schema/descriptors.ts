@@ -62,7 +62,7 @@ export interface EnumDescriptor extends TypeDescriptor {
   value: (Described & { number: number | null })[];
 }
 
-export interface MethodDescriptor extends Described {
+interface MethodDescriptor extends Described {
   input_type: string | null;
   output_type: string | null;
   client_streaming: boolean | null;

@@ -16,7 +16,7 @@ import type { Features } from "./features.js";
 import { annotate } from "./options.js";
 import { textOf } from "./scan.js";
 
-export interface FieldContext {
+interface FieldContext {
   edition: Edition;
   /** With the field's own options applied. */
   features: Features;

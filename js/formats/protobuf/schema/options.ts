@@ -97,7 +97,7 @@ function standardProblem({ name, value }: OptionDeclaration, target: Target, see
   return expected && `option ${quote(name)} takes ${expected}`;
 }
 
-export interface OptionContext {
+interface OptionContext {
   edition: Edition;
   diagnostics: Diagnostics;
   isDeclared(extension: string): boolean;

@@ -2,7 +2,7 @@ import { platform } from "#platform/core";
 import { Scanner, type Token } from "../../../io/diagnostics/scanner.js";
 import { quote } from "../../../model/fault.js";
 
-export interface ProtoToken extends Token {
+interface ProtoToken extends Token {
   /** A string's bytes. Its escapes can make any, so `text` may have lost some. */
   bytes?: Uint8Array;
   /** The comment at the end of the previous token's line. */

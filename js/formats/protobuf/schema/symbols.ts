@@ -6,7 +6,7 @@ import { SCALARS } from "../scalars.js";
 import { builtInPathOf } from "./built-in.js";
 import { type FileDeclaration, MAX_NAME_LENGTH, type Reference } from "./declarations.js";
 
-export type SymbolKind =
+type SymbolKind =
   "package" | "message" | "enum" | "enum value" | "field" | "oneof" | "extension" | "service" | "method";
 
 /** A declared name, and the scope of the names inside it. */
