@@ -1,3 +1,4 @@
+import { hash as xxh64 } from "@intrnl/xxhash64";
 import { zstdLibrary } from "#platform/compression";
 import { type Limits, limitError, MiB } from "../../../model/limits.js";
 import { ForwardReader } from "../forward-reader.js";
@@ -5,7 +6,11 @@ import type { CompressionSettings, Transform } from "../index.js";
 import { BoundedOutput, damaged } from "../output.js";
 import { BlockDecoder } from "./blocks.js";
 import { BlockType, FORMAT, type Frame, forEachBlock, readFrame } from "./frames.js";
-import { frameChecksum } from "./xxh64.js";
+
+/** The low half of XXH64. The package reads a `Uint8Array`, though its types say `ArrayBuffer`. */
+function frameChecksum(content: Uint8Array): number {
+  return Number(BigInt.asUintN(32, xxh64(content as unknown as ArrayBuffer)));
+}
 
 function decodeFrame({ blocks, size, maxSize, checksum }: Frame, output: BoundedOutput): void {
   const start = output.length;
