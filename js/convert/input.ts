@@ -79,8 +79,8 @@ function messageInput(source: ByteSource, format: "arf" | "protobuf", job: Job):
 async function arrowInput(source: ByteSource, { schema, options }: Job): Promise<Input> {
   if (schema) throw hasOwnSchema("Arrow");
   const { openIpc } = await import("../arrow/read/open.js");
-  const { limits, logical, signal, onProgress } = options;
-  const reader = await openIpc(source, { limits, logical, signal, onProgress });
+  const { engine, limits, logical, signal, onProgress } = options;
+  const reader = await openIpc(source, { engine, limits, logical, signal, onProgress });
   async function* batches(): AsyncGenerator<Batch> {
     let first = 0;
     for await (const rows of reader.batches()) {

@@ -16,7 +16,10 @@ type Decompress = (bytes: Uint8Array, size: number) => Uint8Array | Promise<Uint
 async function decompressorOf(codec: number, { engine, limits }: CompressionSettings): Promise<Decompress> {
   if (codec === Compression.Lz4) return decompressLz4;
   if (codec !== Compression.Zstandard) {
-    throw new Fault("UNSUPPORTED", `Arrow's compression number ${codec} is not one that varlane knows`);
+    throw new Fault(
+      "UNKNOWN_COMPRESSION",
+      `Arrow's compression number ${codec} is not one that varlane knows`,
+    );
   }
   const decompress = await decompressorFor("zstandard", { engine, limits });
   return async (bytes, size) => {

@@ -6,7 +6,7 @@ import type { ZstdLibrary } from "../libraries.js";
 
 type ZlibCall = (
   input: Uint8Array,
-  options: ZlibOptions & { params?: Record<number, number> },
+  options: ZlibOptions & { params?: Record<number, number>; pledgedSrcSize?: number },
   done: (error: Error | null, output: Uint8Array) => void,
 ) => void;
 
@@ -86,12 +86,14 @@ export async function zstdLibrary(allowsWasm: boolean): Promise<ZstdLibrary | un
       compress: (input, level) =>
         run(zstdCompress, input, {
           ...outputOptions(input.length),
+          // Without it a frame does not state its size, which Python's one-shot reader needs.
+          pledgedSrcSize: input.length,
           params: { [ZSTD_LEVEL_PARAMETER]: level },
         }),
     };
   }
   if (!allowsWasm || typeof WebAssembly === "undefined") return undefined;
-  // A bundler may have left the package's .wasm file behind. Our own code then takes over.
+  // A bundler may have left the package's .wasm file behind. Reading then falls back to JS.
   packagedZstd ??= loadPackagedZstd().catch(() => undefined);
   return packagedZstd;
 }

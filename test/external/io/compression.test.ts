@@ -71,3 +71,14 @@ describe.each(["js", "wasm"])("on %s", (engine) => {
     expect(same(python(expression, blocks))).toEqual(ALL_SAME);
   });
 });
+
+it("verifies zstandard's checksum in JS at every length", async () => {
+  const inputs = random.list(100, (size) => Buffer.from(random.bytes(size)));
+  const frames = python("zstandard.ZstdCompressor(write_checksum=True).compress(data)", inputs);
+  const decompress = await decompressorFor("zstandard", resolveOptions({ engine: "js" }));
+  // Several frames in one block never go to a library.
+  const block = Buffer.concat(frames);
+  expect(Buffer.concat(inputs).equals(await decompress(block))).toBe(true);
+  block[block.length - 5] ^= 1;
+  await expect(async () => decompress(block)).rejects.toThrow(/checksum does not match/);
+});

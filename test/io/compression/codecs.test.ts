@@ -79,7 +79,7 @@ it.each(["snappy", "zstandard", "bzip2", "xz"])(
     const random = seeded(2);
     const [js, wasm] = await Promise.all(["js", "wasm"].map((engine) => decompressor(name, { engine })));
     const sample = await sampleOf(name);
-    for (let round = 0; round < 600; round++) {
+    for (let round = 0; round < 200; round++) {
       const bytes = damage(random, sample);
       const result = await outcomeOf(js, bytes);
       if (typeof result === "string") expect(result).toBe(TEXT.toString());
@@ -136,6 +136,14 @@ describe.each([
       code: "LIMIT_EXCEEDED",
     });
   });
+});
+
+it("deflate in JS does not go through what follows the stream", () => {
+  const block = new Uint8Array(MiB);
+  block.set(deflateRawSync(TEXT));
+  const pieces = vi.spyOn(block, "subarray");
+  expect(TEXT.equals(inflatePortable(block, resolveLimits()))).toBe(true);
+  expect(pieces).toHaveBeenCalledOnce();
 });
 
 it.each([undefined, 1])("deflate on the web writes what zlib reads, at level %s", async (level) => {

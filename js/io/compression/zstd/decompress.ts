@@ -12,7 +12,7 @@ function frameChecksum(content: Uint8Array): number {
   return Number(BigInt.asUintN(32, xxh64(content as unknown as ArrayBuffer)));
 }
 
-function decodeFrame({ blocks, size, maxSize, checksum }: Frame, output: BoundedOutput): void {
+function decodeFrame({ blocks, size, maxSize }: Frame, output: BoundedOutput): void {
   const start = output.length;
   const decoder = new BlockDecoder(output);
   if (size !== undefined) output.reserve(Math.min(size, maxSize));
@@ -20,25 +20,30 @@ function decodeFrame({ blocks, size, maxSize, checksum }: Frame, output: Bounded
     if (type === BlockType.Compressed) decoder.decode(content);
     else output.append(type === BlockType.Raw ? content : new Uint8Array(blockSize).fill(content[0]));
   });
-  const content = output.finish().subarray(start);
-  if (size !== undefined && size !== content.length) {
-    throw damaged(FORMAT, `a frame declares ${size} bytes and holds ${content.length}`);
-  }
-  if (checksum !== undefined && checksum !== frameChecksum(content)) {
-    throw damaged(FORMAT, "its checksum does not match");
+  if (size !== undefined && size !== output.length - start) {
+    throw damaged(FORMAT, `a frame declares ${size} bytes and holds ${output.length - start}`);
   }
 }
 
 /** Our own decoder, which needs no WASM, checks every step and words every error. */
-export function decompressZstd(bytes: Uint8Array, limits: Limits): Uint8Array {
+function decompressZstd(bytes: Uint8Array, limits: Limits): Uint8Array {
   const input = new ForwardReader(bytes, FORMAT);
   const output = new BoundedOutput(limits);
+  const checks: [start: number, end: number, checksum: number][] = [];
   do {
     const frame = readFrame(input);
-    if (frame && (frame.size ?? 0) > limits.messageBytes) throw limitError("messageBytes", limits);
-    if (frame) decodeFrame(frame, output);
+    if (!frame) continue;
+    if ((frame.size ?? 0) > limits.messageBytes) throw limitError("messageBytes", limits);
+    const start = output.length;
+    decodeFrame(frame, output);
+    if (frame.checksum !== undefined) checks.push([start, output.length, frame.checksum]);
   } while (input.at < bytes.length);
-  return output.finish();
+  // Hashing is far slower than decoding, so it waits until a bomb would have been refused.
+  const content = output.finish();
+  if (checks.some(([start, end, checksum]) => checksum !== frameChecksum(content.subarray(start, end)))) {
+    throw damaged(FORMAT, "its checksum does not match");
+  }
+  return content;
 }
 
 /** WASM memory never shrinks, so a library gets no frame larger than this. */
