@@ -1,6 +1,7 @@
 // The logical types whose bytes Arrow lays out differently. These alone are copied.
 import { ByteWriter } from "../engine/byte-writer.js";
 import type { Column } from "../model/columns.js";
+import { LimitError } from "../model/errors.js";
 import { Fault } from "../model/fault.js";
 import { bigDecimalFromBytes, decimalFromBytes } from "../model/logical/decimal.js";
 
@@ -48,7 +49,7 @@ export function decimalText(
       const text =
         logical?.name === "decimal" ? decimalFromBytes(bytes, logical.scale) : bigDecimalFromBytes(bytes);
       out.position = out.utf8At(text, out.reserve(text.length), true);
-      if (out.position >= 2 ** 31) throw new Fault("OUT_OF_RANGE", "a column holds at most 2 GiB of text");
+      if (out.position >= 2 ** 31) throw new LimitError("buildBytes", "a column holds at most 2 GiB of text");
     }
     offsets[row + 1] = out.position;
   }

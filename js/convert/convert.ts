@@ -71,8 +71,7 @@ class Conversion {
   private readonly onUnknownFields = ({ name }: RecordType): void => {
     if (this.hasWarned) return;
     this.hasWarned = true;
-    const { onWarning = console.warn } = this.job.options;
-    onWarning(
+    this.job.warn(
       `the input has Protobuf fields that the schema of ${name} does not know, and the output leaves them out`,
     );
   };
@@ -124,9 +123,9 @@ async function* run(
       `the output's name does not say its format; the option to takes ${OUTPUT_FORMATS.join(", ")}`,
     );
   }
-  if (options.compression !== undefined && to !== "avro") {
-    throw usageError(`the option compression is for Avro, and the output is ${to}`);
-  }
+  const forAvro = (["compression", "level"] as const).find((name) => options[name] !== undefined);
+  if (forAvro && to !== "avro")
+    throw usageError(`the option ${forAvro} is for Avro, and the output is ${to}`);
   yield* new Conversion(job, to).chunks(await openInput(source, from, job));
 }
 
@@ -137,7 +136,8 @@ function converted(
 ): ReadableStream<Uint8Array> {
   const job = jobOf(options);
   const { signal, compression, compressions, level } = options;
-  if (compression !== undefined) compressorFor(compression, { ...job.settings, level }, compressions);
+  // A bad name or level is refused before the source is touched.
+  compressorFor(compression ?? "deflate", { ...job.settings, level }, compressions);
   let opening: Promise<ByteSource> | undefined;
   let chunks: AsyncGenerator<Uint8Array> | undefined;
   let isCancelled = false;

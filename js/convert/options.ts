@@ -41,7 +41,7 @@ export interface ConvertOptions extends InputOptions {
   level?: number;
   /** Called before any output with the schema that was derived for it, if one was. */
   onSchema?: (schema: DerivedSchema) => void | Promise<void>;
-  /** Called once if Protobuf's unknown fields are left out. Default `console.warn`. */
+  /** Told if Protobuf's unknown fields are left out, or if JSON lacks a path to drop or select. Default `console.warn`. */
   onWarning?: (message: string) => void;
 }
 
@@ -54,6 +54,7 @@ export interface Job {
   schema: RowSchema | undefined;
   toSchema: RowSchema | undefined;
   prunings: Pruning[];
+  warn(message: string): void;
 }
 
 export function jobOf(options: ConvertOptions): Job {
@@ -96,5 +97,6 @@ export function jobOf(options: ConvertOptions): Job {
     schema: rowSchema("schema", "type"),
     toSchema: rowSchema("toSchema", "toType"),
     prunings,
+    warn: options.onWarning ?? console.warn,
   };
 }

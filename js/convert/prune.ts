@@ -83,3 +83,12 @@ export function pruneJson(json: unknown, pruning: Pruning): unknown {
   }
   return row;
 }
+
+export function jsonHasPath(json: unknown, path: string): boolean {
+  if (Array.isArray(json)) return json.some((item) => jsonHasPath(item, path));
+  if (!isJsonObject(json)) return false;
+  return Object.keys(json).some(
+    (key) =>
+      key === path || (path.startsWith(`${key}.`) && jsonHasPath(json[key], path.slice(key.length + 1))),
+  );
+}

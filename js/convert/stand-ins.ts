@@ -50,6 +50,8 @@ export function isTimestampMessage(type: Type): boolean {
 export function hasTimestampFields(type: Type): boolean {
   return (
     type.kind === "record" &&
+    // google.protobuf.Duration has the same two fields.
+    !/Duration_?\d*$/.test(type.name) &&
     type.fields.map((field) => `${field.name} ${describeType(field.type)}`).join() ===
       "seconds int64,nanos int32"
   );

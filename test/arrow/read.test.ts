@@ -178,29 +178,10 @@ describe("IPC from other writers", () => {
   });
 
   it("reads an LZ4 frame, and refuses any cut of it or another size", () => {
-    const block = [0x2f, 97, 98, 2, 0, 1, 0x10, 99];
-    const frame = Uint8Array.of(
-      4,
-      0x22,
-      0x4d,
-      0x18,
-      0x40,
-      0x40,
-      0xc0,
-      8,
-      0,
-      0,
-      0,
-      ...block,
-      1,
-      0,
-      0,
-      0x80,
-      100,
-      0,
-      0,
-      0,
-      0,
+    // The header, a compressed block, a stored block and the end.
+    const frame = Buffer.from(
+      "04224d184040c0" + "080000002f61620200011063" + "0100008064" + "00000000",
+      "hex",
     );
     expect(decompressLz4(frame, 24)).toEqual(utf8(`${"ab".repeat(11)}cd`));
     for (const size of [23, 25])

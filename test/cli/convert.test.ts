@@ -67,6 +67,7 @@ describe("varlane convert", () => {
   it.each([
     ["convert rows.ndjson out.csv", /--to takes/],
     ["convert rows.ndjson out.arrow --compression snappy", /--compression is for Avro/],
+    ["convert rows.ndjson out.arrow --level 3", /--level is for Avro/],
     ["convert missing.avro out.arrow", /missing\.avro: no such file/],
     ["convert rows.ndjson s.arf --schema s.arf --force", /is the schema/],
   ])("exits 2 for %s", (line, message) => {

@@ -203,3 +203,16 @@ describe("JSON with a schema", () => {
     expect(await bytesOf(convert(utf8(await ndjsonOf(derived, { schema })), { schema }))).toEqual(derived);
   });
 });
+
+it("warns of a path to drop or select that no row of JSON has", async () => {
+  const warnings = [];
+  await ndjsonOf(jsonLines([{ id: 1 }, { id: 2, users: [{ password: "x", name: "y" }] }]), {
+    drop: ["users.password", "users.pasword"],
+    select: ["id", "users", "nme"],
+    onWarning: (message) => warnings.push(message),
+  });
+  expect(warnings).toEqual([
+    'no row has a field "users.pasword" to drop',
+    'no row has a field "nme" to select',
+  ]);
+});

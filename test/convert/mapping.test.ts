@@ -27,6 +27,30 @@ const fileOf = (type, values) =>
   );
 const into = (type) => ({ toSchema: record("R", { a: type }) });
 
+describe("a record that looks like a stand-in", () => {
+  it("is no timestamp if it is a google.protobuf.Duration", async () => {
+    const schema = protoSchema(
+      'import "google/protobuf/duration.proto"; message R { google.protobuf.Duration a = 1; }',
+    );
+    const input = protobuf.codec(schema, "test.R").encodeMany([{ a: { seconds: 5, nanos: 0 } }]);
+    for (const type of ["string", MICROS]) {
+      const error = await failure(input, { from: "protobuf", schema, ...into(["null", type]) });
+      expect(error).toMatchObject({ code: "WRONG_TYPE", path: "a" });
+    }
+  });
+
+  it("stays a record if the target's union has a branch with its fields", async () => {
+    const fields = { old_value: ["null", "string"], new_value: ["null", "string"] };
+    const values = [
+      { old_value: "x", new_value: null },
+      { old_value: null, new_value: null },
+    ];
+    const input = await fileOf(record("Change", fields), values);
+    const output = await bytesOf(convert(input, into(["null", "string", record("Edit", fields)])));
+    expect(await avroRows(output)).toEqual(values.map((a) => ({ a })));
+  });
+});
+
 describe("a value goes into another type", () => {
   it.each([
     ["long", 7, "int", 7],

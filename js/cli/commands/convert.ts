@@ -1,5 +1,5 @@
 import { access, constants, stat } from "node:fs/promises";
-import { dirname, extname, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { INPUT_FORMATS, OUTPUT_FORMATS } from "../../convert/formats.js";
 import type { AnySchema, ConvertOptions, DerivedSchema } from "../../convert/index.js";
@@ -28,14 +28,8 @@ Examples:
 
 Extensions: .avro; .arfb, .arf; .pb, .binpb; .ndjson, .jsonl, .json; .arrow, .feather, .arrows.`;
 
-/** An Avro file stands for the schema in its header. */
 async function schemaAt(path: string | undefined, flags: Flags): Promise<AnySchema | undefined> {
   if (path === undefined) return undefined;
-  if (extname(path).toLowerCase() === ".avro") {
-    const file = await (await import("../../formats/avro/index.js")).open(path, { limits: flags.setLimit });
-    await file.close();
-    return file.schema;
-  }
   try {
     return (await loadSchema(path, flags)).schema;
   } catch (error) {
@@ -54,7 +48,7 @@ function withFlags(error: unknown): unknown {
     .replace('extraKeys: "ignore"', "--extra-keys ignore")
     .replace(/; the option compressions adds others$/, "")
     .replace(
-      /\bthe option (schema|type|toSchema|toType|to|from|drop|inferRows|compression)\b/g,
+      /\bthe option (schema|type|toSchema|toType|to|from|drop|inferRows|compression|level)\b/g,
       (_, name: string) => `--${name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`,
     );
   return error;

@@ -1,9 +1,10 @@
 import type { ByteSource } from "../../io/source.js";
 import { EncodeError, relocate } from "../../model/errors.js";
+import { quote } from "../../model/fault.js";
 import { guardStack, MiB } from "../../model/limits.js";
 import { childTypes, type Type } from "../../model/types.js";
 import type { Job } from "../options.js";
-import { pruneJson } from "../prune.js";
+import { jsonHasPath, pruneJson } from "../prune.js";
 import type { RowSchema } from "../row-schema.js";
 import { type Batch, encodedTable, locate, placeOf, type Table } from "../table.js";
 import { schemaReader, withoutStandIns } from "./by-schema.js";
@@ -28,13 +29,18 @@ function mayBeArray(type: Type): boolean {
 
 async function* parsedBatches(source: ByteSource, hints: JsonHints, job: Job): AsyncGenerator<SizedBatch> {
   let first = 0;
+  let unseen = job.prunings.flatMap(({ verb, paths }) => paths.map((path) => ({ verb, path })));
   for await (const batch of jsonBatches(source, hints, job.settings.limits)) {
     let { rows } = batch;
+    unseen = guardStack(() => unseen.filter(({ path }) => !jsonHasPath(rows, path)));
     for (const pruning of job.prunings) rows = guardStack(() => rows.map((row) => pruneJson(row, pruning)));
     job.options.onProgress?.({ bytes: source.position, rows: first + rows.length });
     if (rows.length > 0) yield { ...batch, rows, first };
     first += rows.length;
   }
+  // It may be a slip, or a key that only other files have.
+  for (const { verb, path } of first > 0 ? unseen : [])
+    job.warn(`no row has a field ${quote(path)} to ${verb}`);
 }
 
 async function inferredTable(parsed: AsyncGenerator<SizedBatch>, { options, settings }: Job): Promise<Table> {

@@ -109,8 +109,16 @@ function branchRoute(source: Type, target: UnionType, branch: number, compile: C
   return { type, map: (value) => ({ branch, value: map(value) }) };
 }
 
+function hasFieldsOf(branch: Type, { fields }: RecordType): boolean {
+  return branch.kind === "record" && !matchNames(fields, branch.fields).includes(-1);
+}
+
+/** A record such as `{ old_value, new_value }` only looks like a stand-in if it is itself one of the branches. */
 function standsFor(record: Type, union: UnionType): record is RecordType {
-  return isUnionRecord(record) && !union.branches.some((branch) => haveSameName(branch, record));
+  return (
+    isUnionRecord(record) &&
+    !union.branches.some((branch) => haveSameName(branch, record) || hasFieldsOf(branch, record))
+  );
 }
 
 /** Pairs a union's branches with the fields that stand for them: by name, or else by type. */
