@@ -2,7 +2,7 @@ import * as arrow from "@uwdata/flechette";
 import { describe, expect, it } from "vitest";
 import { IpcEncoder } from "../../js/arrow/ipc-encoder.js";
 import { decompressLz4 } from "../../js/arrow/read/lz4.js";
-import { ipcFormatOf, openIpc } from "../../js/arrow/read/open.js";
+import { openIpc } from "../../js/arrow/read/open.js";
 import { compressorFor } from "../../js/io/compression/index.js";
 import { durationToBytes } from "../../js/model/logical/duration.js";
 import { describeType } from "../../js/model/types.js";
@@ -156,7 +156,6 @@ describe("IPC from other writers", () => {
 
   it.each(["stream", "file"])("reads a %s that arrives a byte at a time", async (format) => {
     const bytes = built(arrow.utf8(), ["a", "b", "c"], { format, maxBatchRows: 2 });
-    expect(ipcFormatOf(bytes)).toBe(format);
     const { rows } = await readIpc(Array.from(bytes, (byte) => Uint8Array.of(byte)));
     expect(rows).toEqual([{ v: "a" }, { v: "b" }, { v: "c" }]);
   });

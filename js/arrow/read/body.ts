@@ -1,8 +1,9 @@
+import { viewOf } from "../../io/compression/output.js";
 import { limitFault } from "../../model/fault.js";
 import type { Limits } from "../../model/limits.js";
 import type { Type } from "../../model/types.js";
 import { bitAt } from "../format.js";
-import { type FlatTable, invalidIpc, sizeAt, viewOf } from "./flatbuffer.js";
+import { type FlatTable, invalidIpc, sizeAt } from "./flatbuffer.js";
 
 /** The exact value in a row of one array. The row must be below the array's length. */
 export type Get = (row: number) => unknown;

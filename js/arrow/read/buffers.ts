@@ -1,6 +1,7 @@
 import { type CompressionSettings, decompressorFor } from "../../io/compression/index.js";
+import { viewOf } from "../../io/compression/output.js";
 import { Fault, limitFault } from "../../model/fault.js";
-import { type FlatTable, invalidIpc, sizeAt, viewOf } from "./flatbuffer.js";
+import { type FlatTable, invalidIpc, sizeAt } from "./flatbuffer.js";
 import { decompressLz4 } from "./lz4.js";
 
 const enum Compression {

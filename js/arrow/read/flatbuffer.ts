@@ -1,5 +1,6 @@
 // flechette believes every count and offset in a message, so input from strangers is read here instead.
 import { decodeUtf8 } from "../../engine/utf8.js";
+import { viewOf } from "../../io/compression/output.js";
 import { Fault } from "../../model/fault.js";
 
 export function invalidIpc(reason: string): Fault {
@@ -9,10 +10,6 @@ export function invalidIpc(reason: string): Fault {
 /** Exact up to 2^53, which is beyond any size. */
 export function sizeAt(view: DataView, at: number): number {
   return view.getUint32(at, true) + view.getInt32(at + 4, true) * 2 ** 32;
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 const TABLE_COST = 16;

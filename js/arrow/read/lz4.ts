@@ -1,6 +1,8 @@
 // LZ4 frames, which Feather files use by default. The sizes are known, so it fills one buffer.
+
+import { copyMatch, viewOf } from "../../io/compression/output.js";
 import { Fault } from "../../model/fault.js";
-import { invalidIpc, viewOf } from "./flatbuffer.js";
+import { invalidIpc } from "./flatbuffer.js";
 
 const FRAME_MAGIC = 0x184d2204;
 const MIN_MATCH = 4;
@@ -43,7 +45,8 @@ function inflateBlock(input: Uint8Array, out: Uint8Array, from: number): number 
     const distance = input[at++] | (input[at++] << 8);
     const end = to + lengthFrom(token & 15) + MIN_MATCH;
     if (distance === 0 || distance > to || end > out.length) throw damaged();
-    for (; to < end; to++) out[to] = out[to - distance];
+    copyMatch(out, to, distance, end - to);
+    to = end;
   }
   return to;
 }

@@ -1,8 +1,9 @@
+import { viewOf } from "../../io/compression/output.js";
 import type { ByteSource } from "../../io/source.js";
 import { Fault, limitFault } from "../../model/fault.js";
 import type { Limits } from "../../model/limits.js";
 import { CONTINUATION, FILE_MAGIC, Header } from "../format.js";
-import { FlatTable, invalidIpc, sizeAt, viewOf } from "./flatbuffer.js";
+import { FlatTable, invalidIpc, sizeAt } from "./flatbuffer.js";
 
 /** As the metadata counts them, from 0. */
 export const enum Version {
@@ -28,7 +29,7 @@ function hasMagic(bytes: Uint8Array, at: number): boolean {
 }
 
 /** Which kind of Arrow IPC starts with these bytes, if any. It needs 8 of them. */
-export function ipcFormatOf(bytes: Uint8Array): "file" | "stream" | undefined {
+function ipcFormatOf(bytes: Uint8Array): "file" | "stream" | undefined {
   if (hasMagic(bytes, 0)) return "file";
   if (bytes.length < 8) return undefined;
   const view = viewOf(bytes);

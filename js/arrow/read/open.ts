@@ -12,10 +12,8 @@ import { type FlatTable, invalidIpc } from "./flatbuffer.js";
 import { type Message, MessageReader, Version } from "./messages.js";
 import { SchemaReader } from "./schema.js";
 
-export { ipcFormatOf } from "./messages.js";
-
 /** With `logical: false`, times are their stored integers, intervals are records, and notes are ignored. */
-export type IpcOptions = Pick<StreamOptions, "engine" | "limits" | "logical" | "signal" | "onProgress">;
+type IpcOptions = Pick<StreamOptions, "engine" | "limits" | "logical" | "signal" | "onProgress">;
 
 /** A record batch is delivered in runs of about this cost, which die young. */
 const RUN_QUOTA = MiB;

@@ -1,15 +1,10 @@
 import { Fault } from "../../model/fault.js";
+import { narrowInt64 } from "../../model/int64.js";
 import { bigIntFromBytes, decimalToBytes, MAX_PLAIN_SCALE } from "../../model/logical/decimal.js";
 import type { Type } from "../../model/types.js";
 import { bitAt } from "../format.js";
 import { checkSpan, type Meter, type TypeReader } from "./body.js";
 import { arrowText, type FlatTable, invalidIpc, sizeAt } from "./flatbuffer.js";
-
-/** A `number` when that is safe. */
-export function narrowed(value: bigint): number | bigint {
-  const number = Number(value);
-  return Number.isSafeInteger(number) ? number : value;
-}
 
 export function converted(stored: TypeReader, type: Type, convert: (value: unknown) => unknown): TypeReader {
   return {
@@ -61,7 +56,7 @@ const INT_READS: Record<string, (view: DataView, at: number) => number | bigint>
   uint8: (view, at) => view.getUint8(at),
   uint16: (view, at) => view.getUint16(at, true),
   uint32: (view, at) => view.getUint32(at, true),
-  uint64: (view, at) => narrowed(view.getBigUint64(at, true)),
+  uint64: (view, at) => narrowInt64(view.getBigUint64(at, true)),
 };
 
 export function intReader(bits: number, signed: boolean): TypeReader {

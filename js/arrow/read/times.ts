@@ -1,10 +1,11 @@
 // Arrow's time types. Units that the model lacks are converted only where that is exact.
 import { Fault, outOfRange } from "../../model/fault.js";
+import { narrowInt64 } from "../../model/int64.js";
 import { durationToBytes } from "../../model/logical/duration.js";
 import type { IntType, TimeName, Type } from "../../model/types.js";
 import type { TypeReader } from "./body.js";
 import { type FlatTable, invalidIpc } from "./flatbuffer.js";
-import { converted, intReader, narrowed } from "./scalars.js";
+import { converted, intReader } from "./scalars.js";
 
 const enum Unit {
   Second,
@@ -31,7 +32,7 @@ function rescaled(stored: TypeReader, type: IntType, scale: (value: bigint) => b
   return converted(stored, type, (value) => {
     const scaled = scale(BigInt(value as number | bigint));
     if (BigInt.asIntN(type.bits, scaled) !== scaled) throw outOfRange(`a ${type.logical?.name}`, scaled);
-    return narrowed(scaled);
+    return narrowInt64(scaled);
   });
 }
 
@@ -94,7 +95,7 @@ export function intervalReader(table: FlatTable, name: string, usesLogical: bool
     load(body, length) {
       const view = body.view(length * width);
       const partAt = (at: number, index: number): number | bigint =>
-        index === 2 ? narrowed(view.getBigInt64(at + 8, true)) : view.getInt32(at + 4 * index, true);
+        index === 2 ? narrowInt64(view.getBigInt64(at + 8, true)) : view.getInt32(at + 4 * index, true);
       return (row) => Object.fromEntries(parts.map((part, index) => [part, partAt(row * width, index)]));
     },
   };

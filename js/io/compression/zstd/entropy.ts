@@ -8,7 +8,7 @@ export function invalid(part: string): Error {
   return damaged(FORMAT, `${part} cannot be decoded`);
 }
 
-export function highestBit(value: number): number {
+function highestBit(value: number): number {
   return 31 - Math.clz32(value);
 }
 
