@@ -6,8 +6,8 @@ import type { Infer } from "./infer.js";
 import { avroJson } from "./json.js";
 import { avroLayout, layoutOfPlan } from "./layout.js";
 import { resolvePlan } from "./resolve.js";
+import { toSchema } from "./schema/input.js";
 import type { PrimitiveName } from "./schema/names.js";
-import { toSchema } from "./schema/parse.js";
 import type { SchemaInput } from "./schema/schema.js";
 
 export interface AvroCodecOptions extends CodecOptions {

@@ -4,10 +4,9 @@ import { describeValue } from "../../model/fault.js";
 import { oneOf } from "../../model/options.js";
 import type { Type } from "../../model/types.js";
 import type { Plan } from "../../plan/plan.js";
-import { isNamed } from "./match.js";
 import { type Mismatch, pathSteps, planWithMismatches } from "./resolve.js";
 import { type SchemaInput, toSchema } from "./schema/index.js";
-import { avroName, shortName } from "./schema/names.js";
+import { avroName, isNamed, shortName } from "./schema/names.js";
 
 export interface CompatibilityOptions {
   /**

@@ -1,7 +1,7 @@
 import { stringifyJson } from "../../io/json/stringify.js";
 import { SchemaError } from "../../model/errors.js";
 import { childTypes, type Type } from "../../model/types.js";
-import { isNamed } from "./match.js";
+import { isNamed } from "./schema/names.js";
 import type { ErrorType } from "./schema/print.js";
 import { Schema } from "./schema/schema.js";
 

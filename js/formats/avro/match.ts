@@ -1,6 +1,5 @@
 import type { Field, Logical, Type } from "../../model/types.js";
-import { avroName, branchesOf, isNameless, shortName } from "./schema/names.js";
-import type { NamedType } from "./schema/print.js";
+import { avroName, branchesOf, isNamed, isNameless, type NamedType, shortName } from "./schema/names.js";
 
 // Which of a writer's types, fields and branches answer to which of a reader's (the specification's
 // "Schema Resolution"). Nothing here looks inside a type.
@@ -12,10 +11,6 @@ const PROMOTIONS: Partial<Record<string, readonly string[]>> = {
   string: ["bytes"],
   bytes: ["string"],
 };
-
-export function isNamed(type: Type): type is NamedType {
-  return type.kind === "record" || type.kind === "enum" || type.kind === "fixed";
-}
 
 const LISTED_BRANCHES = 8;
 

@@ -14,9 +14,9 @@ import {
 } from "../../plan/plan.js";
 import { skipper } from "../../plan/skip.js";
 import { avroLowering } from "./lower.js";
-import { branchFinder, changesMeaning, describeAvro, isNamed, pairFields } from "./match.js";
+import { branchFinder, changesMeaning, describeAvro, pairFields } from "./match.js";
 import { encodeDefault } from "./schema/defaults.js";
-import { branchesOf } from "./schema/names.js";
+import { branchesOf, isNamed } from "./schema/names.js";
 
 /** A place where the reader cannot take what the writer wrote. `rule` names the kind, as in a `Break`. */
 export interface Mismatch extends FailPlan {

@@ -2,7 +2,7 @@
 import type { Limits } from "../../../model/limits.js";
 import type { Plan } from "../../../plan/plan.js";
 import { resolvePlan } from "../resolve.js";
-import { toSchema } from "../schema/parse.js";
+import { toSchema } from "../schema/input.js";
 import type { Schema, SchemaInput } from "../schema/schema.js";
 
 export interface Resolution {

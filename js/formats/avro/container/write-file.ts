@@ -9,7 +9,7 @@ import { resolveLimits } from "../../../model/limits.js";
 import { oneOf } from "../../../model/options.js";
 import { ownKey } from "../../../model/values.js";
 import { startsWith } from "../identify.js";
-import { toSchema } from "../schema/parse.js";
+import { toSchema } from "../schema/input.js";
 import type { Schema, SchemaInput } from "../schema/schema.js";
 import { headerSchema } from "./cache.js";
 import { type Header, MARKER_BYTES, readHeader } from "./header.js";

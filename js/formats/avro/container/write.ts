@@ -4,7 +4,7 @@ import { usageError } from "../../../model/errors.js";
 import { describeValue } from "../../../model/fault.js";
 import { oneOf, resolveOptions, type StreamOptions } from "../../../model/options.js";
 import { avroLayout } from "../layout.js";
-import { toSchema } from "../schema/parse.js";
+import { toSchema } from "../schema/input.js";
 import type { Schema, SchemaInput } from "../schema/schema.js";
 import { BlockBuilder, MAX_PACKED_BYTES } from "./block-builder.js";
 import { FrameQueue } from "./frame-queue.js";

@@ -11,7 +11,14 @@ import { SchemaError } from "../../../model/errors.js";
 import { quote } from "../../../model/fault.js";
 import { guardStack } from "../../../model/limits.js";
 import { Declarations } from "../declarations.js";
-import { type Member, Protocol, printTypes, readMembers, schemasIn, splitProtocol } from "../protocol.js";
+import {
+  type Member,
+  printTypes,
+  protocolOf,
+  readMembers,
+  schemasIn,
+  splitProtocol,
+} from "../protocol-json.js";
 import { documentFromText } from "../schema/document.js";
 import { type JsonRules, wholeOf } from "../schema/from-json.js";
 import { primitiveNames, qualify } from "../schema/names.js";
@@ -100,7 +107,7 @@ function link(loaded: Loaded<Unit>, { limits, strict, references = [] }: JsonRul
 
   const reader = new TypeReader(limits, strict);
   const { types, messages } = readMembers(members, reader, references);
-  if (root.protocol) return new Protocol(splitProtocol(root.protocol, strict).head, { types, messages });
+  if (root.protocol) return protocolOf(splitProtocol(root.protocol, strict).head, { types, messages });
   if (root.main) {
     const main = reader.read(root.main.document, root.main.json, root.main.namespace);
     return new Declarations(types, () => printType(main), main);

@@ -4,7 +4,7 @@ import { didYouMean } from "../../../io/diagnostics/suggest.js";
 import { SchemaError } from "../../../model/errors.js";
 import { quote } from "../../../model/fault.js";
 import { setKey } from "../../../model/values.js";
-import type { Member } from "../protocol.js";
+import type { Member } from "../protocol-json.js";
 import type { JsonDocument } from "../schema/document.js";
 import { readLogical } from "../schema/logical.js";
 import {

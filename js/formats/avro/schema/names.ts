@@ -1,4 +1,4 @@
-import type { ScalarType, Type } from "../../../model/types.js";
+import type { EnumType, FixedType, RecordType, ScalarType, Type } from "../../../model/types.js";
 
 export type JsonObject = Record<string, unknown>;
 
@@ -54,6 +54,12 @@ export function shortName(fullName: string): string {
 /** The full name that a record, enum or fixed defines inside `enclosing`. */
 export function definedName({ name = "", namespace }: JsonObject, enclosing: string): string {
   return qualify(name as string, typeof namespace === "string" ? namespace : enclosing);
+}
+
+export type NamedType = RecordType | EnumType | FixedType;
+
+export function isNamed(type: Type): type is NamedType {
+  return type.kind === "record" || type.kind === "enum" || type.kind === "fixed";
 }
 
 /** avsc leaves out the names of the types that it infers, and Polars calls its record "". */

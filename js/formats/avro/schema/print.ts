@@ -3,20 +3,24 @@ import { guardStack } from "../../../model/limits.js";
 import {
   type Annotated,
   describeType,
-  type EnumType,
   type Field,
-  type FixedType,
   type RecordType,
   type Type,
 } from "../../../model/types.js";
 import { setKey } from "../../../model/values.js";
 import { logicalAttributes } from "./logical.js";
-import { avroName, branchesOf, type JsonObject, namespaceOf, primitiveType, shortName } from "./names.js";
+import {
+  avroName,
+  branchesOf,
+  type JsonObject,
+  type NamedType,
+  namespaceOf,
+  primitiveType,
+  shortName,
+} from "./names.js";
 
 /** A schema as JSON. An integer past 2^53 in it is a `bigint`. */
 export type SchemaJson = string | readonly unknown[] | { readonly [attribute: string]: unknown };
-
-export type NamedType = RecordType | EnumType | FixedType;
 
 /** A record that a protocol declares as an `error`. */
 export interface ErrorType extends RecordType {

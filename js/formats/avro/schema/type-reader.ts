@@ -15,12 +15,13 @@ import {
   definesName,
   isJsonObject,
   type JsonObject,
+  type NamedType,
   namespaceOf,
   primitiveNames,
   primitiveType,
   qualify,
 } from "./names.js";
-import type { ErrorType, NamedType } from "./print.js";
+import type { ErrorType } from "./print.js";
 import { scanNames } from "./scan.js";
 
 /** Schema JSON that has not been read yet, with the namespace around it. */
