@@ -17,7 +17,7 @@ const WORDS = "import as package struct enum service stream optional array map f
 
 export const arfSchemaTarget = languageTarget({
   name: "arf-schema",
-  share: 25,
+  share: 10,
   mutator: (random) => textMutator([...FILES, ...random.list(3, () => randomSchema(random).text)], WORDS),
   parse: (text) => arf.parse(text, { resolveImport: (path) => (path === "money" ? MONEY : undefined) }),
   checkSchema(schema, name) {

@@ -65,7 +65,7 @@ function schemaTexts(random) {
 const target = (name, share, mutator) => languageTarget({ name, share, mutator, parse, checkSchema });
 
 export const AVRO_SCHEMA_TARGETS = [
-  target("avsc", 25, (random) => jsonMutator(schemaTexts(random), WORDS)),
-  target("avro-idl", 15, () => textMutator(IDL, WORDS)),
-  target("avro-protocol", 8, () => jsonMutator([String(parse(IDL[0])), String(parse(IDL[2]))], WORDS)),
+  target("avsc", 12, (random) => jsonMutator(schemaTexts(random), WORDS)),
+  target("avro-idl", 6, () => textMutator(IDL, WORDS)),
+  target("avro-protocol", 4, () => jsonMutator([String(parse(IDL[0])), String(parse(IDL[2]))], WORDS)),
 ];

@@ -47,9 +47,9 @@ function compressionTarget(name, share, { hasChecksum }) {
 }
 
 export const COMPRESSION_TARGETS = [
-  compressionTarget("snappy", 60, { hasChecksum: true }),
-  compressionTarget("deflate", 2, { hasChecksum: false }),
-  compressionTarget("zstandard", 4, { hasChecksum: false }),
-  compressionTarget("bzip2", 0.5, { hasChecksum: true }),
-  compressionTarget("xz", 2, { hasChecksum: true }),
+  compressionTarget("snappy", 80, { hasChecksum: true }),
+  compressionTarget("deflate", 1, { hasChecksum: false }),
+  compressionTarget("zstandard", 2, { hasChecksum: false }),
+  compressionTarget("bzip2", 0.2, { hasChecksum: true }),
+  compressionTarget("xz", 1, { hasChecksum: true }),
 ];

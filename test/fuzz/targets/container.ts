@@ -26,7 +26,7 @@ function makeFile(random, { head, messages, compress }) {
 
 export const containerTarget = {
   name: "container",
-  share: 15,
+  share: 7,
   inputsPerSetup: 300,
   setUp(random) {
     const { schema, readerSchema, messages, about } = (random.chance(0.3) ? resolutionSubject : avroSubject)(

@@ -30,7 +30,7 @@ async function check({ chunks, options }) {
 
 const jsonRowsTarget = {
   name: "json-rows",
-  share: 4,
+  share: 1,
   inputsPerSetup: 100,
   async setUp(random) {
     const { schema, bytes } = await sample(random, "ndjson");
@@ -56,7 +56,7 @@ const jsonRowsTarget = {
 
 const arrowTarget = {
   name: "arrow",
-  share: 4,
+  share: 1,
   inputsPerSetup: 100,
   async setUp(random) {
     const { schema, bytes } = await sample(random, random.pick(["arrow", "arrow-stream"]));

@@ -31,7 +31,7 @@ function framed(random, { format, messages }) {
 
 const registryTarget = {
   name: "registry",
-  share: 8,
+  share: 4,
   inputsPerSetup: 400,
   setUp(random) {
     const subject = random.pick([resolutionSubject, protoTextSubject])(random);

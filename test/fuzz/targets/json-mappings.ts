@@ -10,7 +10,7 @@ const JS_ENGINES = ENGINES.slice(0, 2);
 function mappingTarget(name, makeSubject) {
   return {
     name,
-    share: 25,
+    share: 20,
     inputsPerSetup: 500,
     setUp(random) {
       const subject = makeSubject(random);

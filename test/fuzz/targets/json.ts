@@ -31,7 +31,7 @@ function rounded(value) {
 
 export const jsonTarget = {
   name: "json",
-  share: 100,
+  share: 120,
   inputsPerSetup: 500,
   setUp(random) {
     const mutated = jsonMutator(

@@ -15,7 +15,7 @@ function declaredSubject(random) {
 /** What `arf.open` and `protobuf.open` read. */
 export const messageStreamTarget = {
   name: "message-stream",
-  share: 15,
+  share: 6,
   inputsPerSetup: 500,
   setUp(random) {
     const subject = declaredSubject(random);

@@ -40,14 +40,14 @@ function descriptorSetOf(random) {
 export const PROTO_SCHEMA_TARGETS = [
   languageTarget({
     name: "proto-schema",
-    share: 20,
+    share: 8,
     mutator: (random) => textMutator(textsOf(random), WORDS),
     parse,
     checkSchema,
   }),
   languageTarget({
     name: "descriptor-set",
-    share: 3,
+    share: 1,
     mutator(random) {
       const sets = random.list(3, () => descriptorSetOf(random)).sort((a, b) => a.length - b.length);
       return (each) => mutate(each, sets[0], each.pick(sets));

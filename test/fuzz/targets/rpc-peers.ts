@@ -94,7 +94,7 @@ async function play(chunks, readable) {
 function peerTarget(name, protocol) {
   return {
     name,
-    share: 3,
+    share: 1,
     inputsPerSetup: 500,
     async setUp() {
       const sent = await record(protocol);

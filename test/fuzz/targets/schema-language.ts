@@ -10,7 +10,7 @@ function checkCodecs(codecFor, { bytes, job }) {
   const made = attempt(() => ENGINES.map(({ options }) => codecFor({ ...options, limits })));
   if (made.error) return;
   const codecs = made.value;
-  for (const size of [0, 1, 2, 4, bytes.length]) checkJob(codecs, job, [bytes.subarray(0, size)]);
+  for (const size of [0, 1, 2, 4, bytes.length]) checkJob(codecs, job, [bytes.subarray(0, size)], true);
   const [interpreted, generated] = codecs.slice(0, 2).map((codec) => attempt(() => codec.toJson({})));
   requireSame(generated, interpreted, "the JSON of a value made of defaults");
 }
@@ -31,7 +31,7 @@ export function languageTarget({ name, share, mutator, parse, checkSchema }) {
           source: mutated(each),
           strict: each.chance(0.8),
           // Compiling costs ten times as much as parsing.
-          trial: each.chance(0.1) && {
+          trial: each.chance(0.08) && {
             bytes: Uint8Array.from(each.list(each.below(24), () => each.pick([0, 0, 1, 2, 2, 8, 10]))),
             job: each.pick(Object.keys(JOBS)),
             choice: each.below(100),

@@ -11,7 +11,7 @@ import {
   protoTextSubject,
   resolutionSubject,
 } from "../inputs/subjects.js";
-import { amidMarker, requireNoMarkerAround } from "../marker.js";
+import { amidMarker, markKernel, requireNoMarkerAround } from "../marker.js";
 
 /** Past the kernel's window of input. */
 const LONG_INPUT_BYTES = 150_000;
@@ -26,10 +26,12 @@ export const backToBack = ({ format }, messages) =>
 
 function makeInput(random, subject, jobs) {
   const { messages } = subject;
-  const parts = [mutate(random, random.pick(messages), random.pick(messages))];
-  if (random.chance(0.2)) parts.unshift(random.pick(messages));
-  if (random.chance(0.2)) parts.push(random.pick(messages));
-  if (random.chance(0.0002)) {
+  // The shortest come first. They are quick, and an edit to one is more often near its end.
+  const pick = () => messages[random.below(1 + random.below(messages.length))];
+  const parts = [mutate(random, pick(), pick())];
+  if (random.chance(0.15)) parts.unshift(pick());
+  if (random.chance(0.15)) parts.push(pick());
+  if (random.chance(0.0001)) {
     for (let size = 0; size < LONG_INPUT_BYTES; size += parts.at(-1).length + 8)
       parts.push(random.pick(messages));
     parts.reverse();
@@ -60,20 +62,31 @@ function checkRows(codecs, input, rows, canWrite) {
   if (!again.error?.startsWith("LimitError")) requireSame(again, rows, "what was read, written and read");
 }
 
-/** Checks one job on a codec for each engine. */
-export function checkJob(codecs, job, input) {
-  return onEngines(job, (engine) => {
-    const result = JOBS[job](codecs[engine], input);
-    if (job === "columns" && ENGINES[engine].options.engine === "wasm") requireNoMarkerAround(result);
-    return result;
-  });
+function runJob(codecs, engine, job, input) {
+  const isKernel = ENGINES[engine].options.engine === "wasm";
+  if (isKernel) markKernel();
+  const result = attempt(() => JOBS[job](codecs[engine], input));
+  if (isKernel && job === "columns") requireNoMarkerAround(result.value);
+  return result;
+}
+
+/**
+ * Checks one job on a codec for each engine. Unless `isThorough`, it leaves out the runs that only repeat
+ * others: what the kernel refuses goes to generated code anyway, and only rows are read from a tape.
+ */
+export function checkJob(codecs, job, input, isThorough) {
+  const reference = runJob(codecs, 0, job, input);
+  const needed = reference.error ? [2] : job === "rows" ? [1, 2, 3] : [1, 2];
+  for (const engine of isThorough ? [1, 2, 3] : needed)
+    requireSame(runJob(codecs, engine, job, input), reference, `${job} on the ${ENGINES[engine].name}`);
+  return reference;
 }
 
 function valuesTarget(name, share, makeSubject) {
   return {
     name,
     share,
-    inputsPerSetup: 1000,
+    inputsPerSetup: 1500,
     setUp(random) {
       for (;;) {
         const subject = makeSubject(random);
@@ -83,6 +96,7 @@ function valuesTarget(name, share, makeSubject) {
         );
         if (made.error) continue;
         const codecs = made.value;
+        subject.messages.sort((a, b) => a.length - b.length);
         // A recursive type has no columns.
         const jobs = Object.keys(JOBS).filter((job) => !attempt(() => JOBS[job](codecs[0], [])).error);
         const canWrite = !options.select && !subject.readerSchema && typeof options.logical === "boolean";
@@ -90,7 +104,7 @@ function valuesTarget(name, share, makeSubject) {
           about: { options, schema: subject.about },
           make: (each) => makeInput(each, subject, jobs),
           check({ job, input, isThorough }) {
-            const result = checkJob(codecs, job, input);
+            const result = checkJob(codecs, job, input, isThorough);
             if (job === "rows" && isThorough) checkRows(codecs, input, result, canWrite);
             return !result.error;
           },
