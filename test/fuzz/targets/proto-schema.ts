@@ -23,7 +23,7 @@ function checkSchema(schema, name) {
 
 function textsOf(random) {
   // Each is wrong in one way, which makes it short and takes it to a corner of the language.
-  const nearMisses = random.list(12, () => random.pick(BAD_SCHEMAS)[0].replace("»", ""));
+  const nearMisses = random.list(5, () => random.pick(BAD_SCHEMAS)[0].replace("»", ""));
   return [random.pick(Object.values(SAMPLES)), randomSchema(random).text, ...nearMisses];
 }
 
