@@ -5,5 +5,6 @@ export { allocate, resetHeap } from "./memory";
 export { decodeVarintArray, encodeVarintArray, scanFrames } from "./primitives";
 export { run } from "./run";
 export { snappyCompress, snappyDecompress } from "./snappy";
+export { int64sToDoubles } from "./tape";
 export { isUtf8 } from "./utf8";
 export { countVarints } from "./varint";

@@ -89,11 +89,9 @@ export function walkList<Sink>(pc: usize, pos: usize, end: usize): usize {
       ? varintRun<Sink>(body, pos, end, count)
       : fixedRun<Sink>(body, pos, end, count);
   }
-  for (; count && pos; count--) {
-    if (isJson<Sink>()) writeByte(COMMA);
-    pos = walk<Sink>(body, pos, end);
-  }
-  return pos;
+  if (!count) return pos;
+  if (isJson<Sink>()) writeByte(COMMA);
+  return walk<Sink>(body, pos, end, count);
 }
 
 function varintRun<Sink>(item: usize, pos: usize, end: usize, count: u32): usize {

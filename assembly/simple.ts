@@ -18,16 +18,18 @@ import { HIGH_BITS, joinGroups, unzigzag } from "./varint";
     start += word(pc, Slot.TagLength);
   }
 
-  const bytes = load<u64>(start) & present;
+  // Each field waits for the size of the one before, so sizes come from the bytes before they are masked.
+  const unmasked = load<u64>(start);
+  const bytes = unmasked & present;
   let value = bytes;
   let size: usize = 1;
   let first = i8x16.splat(0);
   let second = first;
   if (kind == Simple.Varint) {
-    const stops = ~bytes & HIGH_BITS;
+    const stops = ~unmasked & HIGH_BITS;
     size = <usize>(ctz(stops) >> 3) + 1;
     value = unzigzag(joinGroups(bytes & (stops ^ (stops - 1))), word(pc, Slot.Flags) & Flag.ZigZag);
-    if (!stops) return 0;
+    if (!(stops | ~present)) return 0;
     if (!inRange(pc, value)) return 0;
   } else if (kind == Simple.Bool) {
     if (bytes & 0xfe) return 0;
@@ -36,7 +38,8 @@ import { HIGH_BITS, joinGroups, unzigzag } from "./varint";
     size = word(pc, Slot.Size);
     if (kind == Simple.Swap) value = bswap(bytes) >> (64 - (size << 3));
   } else {
-    const length = rotr(<u32>bytes & 0xff, word(pc, Slot.Flags) & Flag.ZigZag);
+    const stated = rotr(<u32>load<u8>(start), word(pc, Slot.Flags) & Flag.ZigZag);
+    const length = stated & <u32>present;
     if (kind == Simple.String) {
       if (length >= 32) return 0;
       first = v128.load(start, 1);
@@ -46,7 +49,7 @@ import { HIGH_BITS, joinGroups, unzigzag } from "./varint";
       return 0;
     }
     value = length;
-    size += length;
+    size += stated;
   }
 
   const next = guarded ? select(start + size, pos + (word(pc, Slot.NullMask) & 1), present != 0) : start + size;

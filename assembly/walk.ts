@@ -4,7 +4,7 @@ import { appendNull, appendWideString } from "./columns";
 import { buffer, Check, cost, hasFlag, inRange, isBuffers, isJson, STRIDE, tagMatches, word } from "./instruction";
 import { writeFloat } from "./json/float";
 import { writeBytes, writeInteger } from "./json/scalar";
-import { markText, orderText, writeLiteral, writeNull, writeString } from "./json/text";
+import { COMMA, markText, orderText, writeByte, writeLiteral, writeNull, writeString } from "./json/text";
 import { pushKey } from "./keys";
 import { walkList } from "./list";
 import { copyWide } from "./memory";
@@ -68,10 +68,11 @@ function findMember(table: usize, count: u32, value: i32): usize {
 }
 
 /**
- * Runs the instructions from `pc` on the bytes from `pos` to `end`, and returns the position after them.
+ * Runs the instructions from `pc` on the bytes from `pos` to `end`, `times` over, and returns the position after them.
  * A load may pass `end`, into the slack, but its bytes count only once the position has been checked.
  */
-export function walk<Sink>(pc: usize, pos: usize, end: usize): usize {
+export function walk<Sink>(pc: usize, pos: usize, end: usize, times: u32 = 1): usize {
+  const first = pc;
   let oneofs: u32 = 0;
   for (; ; pc += STRIDE) {
     if (!isJson<Sink>()) {
@@ -82,7 +83,12 @@ export function walk<Sink>(pc: usize, pos: usize, end: usize): usize {
     const head = word(pc, Slot.Head);
     if (isJson<Sink>()) writeLiteral(word(pc, Slot.Text), word(pc, Slot.TextLength));
 
-    if (head == Op.End) return pos;
+    if (head == Op.End) {
+      if (--times == 0) return pos;
+      if (isJson<Sink>()) writeByte(COMMA);
+      pc = first - STRIDE;
+      continue;
+    }
 
     const guard = head >> 8;
     if (guard != Guard.None) {

@@ -3,6 +3,7 @@ import type { Settings } from "../../model/options.js";
 import type { Plan } from "../../plan/plan.js";
 import type { Read, Write } from "../interpreter/wire-calls.js";
 import { ReadGenerator } from "./read.js";
+import { TapeReadGenerator } from "./read-tape.js";
 import { Scope } from "./scope.js";
 import { WriteGenerator } from "./write.js";
 
@@ -34,10 +35,10 @@ export interface Specializer {
   write(plan: Plan, settings: Settings): Write | undefined;
 }
 
-function generateRead(plan: Plan, settings: Settings, readsTape: boolean): Read | undefined {
+function generateRead(plan: Plan, settings: Settings, Generator: typeof ReadGenerator): Read | undefined {
   if (!settings.codegen || !canGenerate()) return undefined;
   const scope = new Scope();
-  return evaluate(scope, new ReadGenerator(scope, settings, readsTape).functionFor(plan)) as Read;
+  return evaluate(scope, new Generator(scope, settings).functionFor(plan)) as Read;
 }
 
 function generateWrite(plan: Plan, settings: Settings): Write | undefined {
@@ -46,8 +47,8 @@ function generateWrite(plan: Plan, settings: Settings): Write | undefined {
   return evaluate(scope, new WriteGenerator(scope, settings).functionFor(plan)) as Write;
 }
 
-const read: Specializer["read"] = (plan, settings) => generateRead(plan, settings, false);
-const readTape: Specializer["read"] = (plan, settings) => generateRead(plan, settings, true);
+const read: Specializer["read"] = (plan, settings) => generateRead(plan, settings, ReadGenerator);
+const readTape: Specializer["read"] = (plan, settings) => generateRead(plan, settings, TapeReadGenerator);
 
 export const runtimeSpecializer: Specializer = { read, readTape, write: generateWrite };
 

@@ -27,15 +27,6 @@ import { block, indent, literal, member, propertyKey, type Scope } from "./scope
 /** V8 is slow with a larger literal or list of arguments, so wider rows are filled after they are made. */
 const MAX_LITERAL_KEYS = 120;
 
-const NEXT_WORD = "words[r.position++]";
-/** The bodies of `TapeCursor`'s smallest methods. A wide record has more calls than V8 would inline. */
-const TAPE_EXPRESSIONS: Record<string, string> = {
-  fixedInt32: NEXT_WORD,
-  bool: `${NEXT_WORD} !== 0`,
-  float32le: "view.getFloat32(r.position++ << 2, true)",
-  float64le: "view.getFloat64(((r.position += 2) - 2) << 2, true)",
-};
-
 /** Writes the JS that reads a plan's values from a `Cursor` named `r`. */
 export class ReadGenerator {
   private readonly bareUnions = new Map<UnionType, boolean>();
@@ -45,7 +36,6 @@ export class ReadGenerator {
   constructor(
     readonly scope: Scope,
     readonly settings: Settings,
-    private readonly readsTape = false,
   ) {
     this.interpret = readCompiler(settings);
     this.interpretSkip = checkCompiler(settings);
@@ -55,10 +45,7 @@ export class ReadGenerator {
   functionFor(plan: Plan): string {
     const { scope } = this;
     return scope.declare(plan, "read", `read${planName(plan)}`, (name) =>
-      block(`function ${name}(r${scope.typed(": Cursor")})${scope.typed(": unknown")}`, [
-        ...(this.readsTape ? ["const { words, view } = r;"] : []),
-        ...this.body(plan),
-      ]),
+      block(`function ${name}(r${scope.typed(": Cursor")})${scope.typed(": unknown")}`, this.body(plan)),
     );
   }
 
@@ -81,12 +68,11 @@ export class ReadGenerator {
     }
   }
 
-  private call(method: string, cursor = "r"): string {
-    return (this.readsTape && TAPE_EXPRESSIONS[method]) || `${cursor}.${method}()`;
+  protected call(method: string, cursor: string): string {
+    return `${cursor}.${method}()`;
   }
 
-  private selector({ selector, cases, mayBeMissing }: ChoicePlan): string {
-    if (this.readsTape) return NEXT_WORD;
+  protected selector({ selector, cases, mayBeMissing }: ChoicePlan): string {
     if (selector === "zigzag") return `r.branch(${cases.length})`;
     return mayBeMissing ? "(r.position < r.end ? r.presence() : 0)" : "r.presence()";
   }
@@ -96,14 +82,14 @@ export class ReadGenerator {
     if (plan.op === "branch") return this.branch(plan);
     if (plan.op === "list" && plan.bulk) return `r.${plan.bulk}()`;
     if (plan.op === "enum" && !plan.type.open) {
-      return `${this.enumLookup(plan, this.call(plan.wire))} ?? ${this.scope.refer(giveUp)}()`;
+      return `${this.enumLookup(plan, this.call(plan.wire, "r"))} ?? ${this.scope.refer(giveUp)}()`;
     }
     const nullable = plan.op === "choice" && asNullable(plan);
     if (!nullable) return undefined;
     return `${this.selector(plan as ChoicePlan)} === ${nullable.nullCase} ? null : ${this.expression(nullable.item)}`;
   }
 
-  private body(plan: Plan): string[] {
+  protected body(plan: Plan): string[] {
     const inline = this.inline(plan);
     if (inline) return [`return ${inline};`];
     switch (plan.op) {

@@ -13,6 +13,7 @@ export interface KernelExports {
   growBuffers(first: number, last: number, factor: number): void;
   finishBuffers(first: number, last: number): void;
   run(sink: Sink, body: number, segments: number, count: number): Status;
+  int64sToDoubles(start: number, count: number): number;
   isUtf8(start: number, end: number): number;
 }
 

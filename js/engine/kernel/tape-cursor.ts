@@ -8,12 +8,15 @@ import { TapeBuffer } from "./destination.js";
 import type { Kernel } from "./instance.js";
 import { bufferSpan } from "./run.js";
 
+/** From this many integers, a call to the kernel costs less than joining their halves here. */
+const MIN_CONVERTED_RUN = 8;
+
 /** Hands out the strings of one of the tape's text buffers, as slices of a few larger ones. */
 class TextWindow {
   text = "";
   /** Where in `text` the next string starts. */
   offset = 0;
-  private units = 0;
+  units = 0;
   private address = 0;
   private end = 0;
 
@@ -63,11 +66,15 @@ export class TapeCursor {
   readonly words: Int32Array;
   readonly view: DataView;
   private readonly memory: Uint8Array;
-  private readonly ascii: TextWindow;
+  readonly ascii: TextWindow;
   private readonly wide: TextWindow;
   private bytesAt: number;
+  readonly join = joinInt64;
 
-  constructor(kernel: Kernel, { strings }: Settings) {
+  constructor(
+    private readonly kernel: Kernel,
+    { strings }: Settings,
+  ) {
     const windowBytes = strings === "copy" ? 0 : WINDOW_BYTES;
     this.position = bufferSpan(kernel, TapeBuffer.Words)[0] >> 2;
     this.words = kernel.words;
@@ -121,7 +128,11 @@ export class TapeCursor {
   }
 
   string(): string {
-    const length = this.words[this.position++];
+    return this.stringOf(this.words[this.position++]);
+  }
+
+  /** A negative length counts UTF-16 units. */
+  stringOf(length: number): string {
     return length >= 0 ? this.ascii.next(length) : this.wide.next(-length);
   }
 
@@ -144,15 +155,11 @@ export class TapeCursor {
   }
 
   int64s(): Int64[] {
-    const { words } = this;
-    const list = newNumberList(this.count());
-    const start = this.position;
-    for (let i = 0, at = start; i < list.length; i++, at += 2) {
-      const value = words[at + 1] * 2 ** 32 + (words[at] >>> 0);
-      if (Math.abs(value) > Number.MAX_SAFE_INTEGER) return Array.from(list, () => this.fixedInt64());
-      list[i] = value;
-    }
-    this.position = start + 2 * list.length;
+    const count = this.words[this.position];
+    if (count >= MIN_CONVERTED_RUN && this.kernel.exports.int64sToDoubles((this.position + 1) << 2, count))
+      return this.float64s();
+    const list = newList<Int64>(this.count());
+    for (let i = 0; i < count; i++) list[i] = this.fixedInt64();
     return list;
   }
 
@@ -167,10 +174,19 @@ export class TapeCursor {
 
   float64s(): number[] {
     const { view } = this;
-    const list = newNumberList(this.count());
-    const start = this.position;
-    for (let i = 0; i < list.length; i++) list[i] = view.getFloat64((start + 2 * i) << 2, true);
-    this.position = start + 2 * list.length;
+    const count = this.count();
+    const list = newNumberList(count);
+    let at = this.position << 2;
+    let i = 0;
+    // V8 does not unroll, and the loop's own tests cost as much as a store.
+    for (; i + 3 < count; i += 4, at += 32) {
+      list[i + 3] = view.getFloat64(at + 24, true);
+      list[i + 2] = view.getFloat64(at + 16, true);
+      list[i + 1] = view.getFloat64(at + 8, true);
+      list[i] = view.getFloat64(at, true);
+    }
+    for (; i < count; i++, at += 8) list[i] = view.getFloat64(at, true);
+    this.position = at >> 2;
     return list;
   }
 
