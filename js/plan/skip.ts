@@ -3,7 +3,8 @@ import { NULL_PLAN, type Plan, SKIPPED } from "./plan.js";
 import { mapChildren, type Rewrite, rewriter } from "./rewrite.js";
 import { isSizedWire } from "./wire.js";
 
-const ANY_VARINT: Plan = { op: "scalar", type: { kind: "int", bits: 64, signed: false }, wire: "varuint64" };
+/** Its type is narrower than its wire, so that the option `int64` has no say in what is skipped. */
+const ANY_VARINT: Plan = { op: "scalar", type: { kind: "int", bits: 32, signed: false }, wire: "varuint64" };
 
 function anyBytes(zigzag: boolean): Plan {
   return { op: "scalar", type: { kind: "bytes" }, wire: zigzag ? "zigzagBytes" : "bytes" };

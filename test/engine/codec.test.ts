@@ -62,6 +62,13 @@ describe.each(ENGINES)("a codec on the $name", ({ options }) => {
     expect(thrown(() => read(codecOf(schema), Uint8Array.of(1, 4, 1, 0, 0, 14))).code).toBe("INVALID_LENGTH");
   });
 
+  it('skips an integer that int64: "number" would refuse', () => {
+    const schema = record("R", { big: "long", many: { type: "array", items: "long" }, last: "int" });
+    const bytes = codecOf(schema).encode({ big: 2n ** 60n, many: [2n ** 60n], last: 7 });
+    const codec = codecOf(schema, { select: ["last"], int64: "number" });
+    expect([read(codec, bytes), codec.validateMany(bytes)]).toEqual([{ last: 7 }, 1]);
+  });
+
   it("uses camel-case keys in rows, columns and selections", () => {
     const camel = codecOf(order, { fieldNames: "camel", select: ["user.firstName"] });
     const bytes = codecOf(order).encode(row);
