@@ -6,6 +6,7 @@ export function skipTagged(pos: usize, end: usize, first: u32, last: u32): usize
   while (pos < end) {
     let next = readVarint(pos);
     if (next > end) return overrun();
+    if (next - pos > 5) return REFUSED;
     const number = varint >> 3;
     if (number < first || number > last) break;
     const kind = <u32>varint & 7;

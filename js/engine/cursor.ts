@@ -433,7 +433,7 @@ export class Cursor {
   tag(): number {
     const start = this.position;
     const tag = this.varint() >>> 0;
-    if (tag < 8 || this.high !== 0)
+    if (tag < 8 || this.high !== 0 || this.position - start > 5)
       throw new Fault("INVALID_TAG", "expected a field number from 1 to 2^29 - 1", start);
     return tag;
   }

@@ -30,6 +30,12 @@ describe.each(ENGINES)("on the $name", ({ options }) => {
     expect(codec.decode(codec.encode(row))).toEqual(row);
   });
 
+  it("refuses a tag of more than five bytes", () => {
+    for (const hex of ["888080808000 01", "f88080808000 01"])
+      for (const call of [codec.decodeMany, codec.validateMany])
+        expect(() => call([bytesOf(hex)])).toThrow("field number");
+  });
+
   it("writes any alias, and reads the first", () => {
     expect(codec.decode(codec.encode({ e: "ALSO_B" })).e).toBe("B");
   });

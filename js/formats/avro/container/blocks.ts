@@ -7,7 +7,7 @@ import { type Frame, FrameReader, type Skipped, skippedFrame } from "./frames.js
 import { type Header, readHeader } from "./header.js";
 import { type DecompressOptions, ReadAhead } from "./read-ahead.js";
 
-export interface ContainerOptions extends DecompressOptions {
+interface ContainerOptions extends DecompressOptions {
   signal?: AbortSignal;
   onSkip?(skipped: Skipped): void;
 }

@@ -37,7 +37,7 @@ export interface FrameOptions {
 }
 
 /** The two numbers before a block's bytes, and how many bytes they take. */
-export interface FrameHead {
+interface FrameHead {
   count: number;
   size: number;
   width: number;

@@ -14,7 +14,7 @@ import type { EncodedBlock } from "./open.js";
 import { sameEncoding } from "./same-encoding.js";
 
 /** Puts an item into the builder, whole or not at all. Returns whether a block was emitted. */
-export type AddItem = (item: unknown, index: number) => boolean;
+type AddItem = (item: unknown, index: number) => boolean;
 
 const CHECK_QUOTA = 16 * MiB;
 
