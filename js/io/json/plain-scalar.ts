@@ -38,7 +38,7 @@ function wholeNumber({ text }: JsonNumber): Int64 {
   const kept = digits.length - fraction.length + Number(exponent);
   if (digits === "") return 0;
   if (kept <= 0 || /[^0]/.test(digits.slice(kept))) {
-    throw new Fault("WRONG_TYPE", `expected an integer, found the number ${quote(text).slice(1, -1)}`);
+    throw new Fault("INEXACT", `expected an integer, found the number ${quote(text).slice(1, -1)}`);
   }
   if (kept > 20) throw outOfRange("an integer of at most 64 bits", Number(text));
   return narrowInt64(BigInt(sign + digits.slice(0, kept).padEnd(kept, "0")));

@@ -39,7 +39,7 @@ describe("plain JSON", () => {
   });
 
   it.each([
-    ["int", "1.00000000000000000001", "WRONG_TYPE"],
+    ["int", "1.00000000000000000001", "INEXACT"],
     ["int", "2147483648", "OUT_OF_RANGE"],
     ["long", "1e400", "OUT_OF_RANGE"],
     ["float", "1e39", "OUT_OF_RANGE"],
