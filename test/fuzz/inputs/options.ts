@@ -39,6 +39,7 @@ export function readOptions(random, format, type) {
     ...shapeOptions(random),
     limits: randomLimits(random),
     select: selects ? random.list(1 + random.below(3), () => randomPath(random, type)) : undefined,
+    fieldNames: !selects && random.chance(0.2) ? "camel" : "declared",
     invalidUtf8: format === "avro" && random.chance(0.2) ? "replace" : "error",
   };
 }

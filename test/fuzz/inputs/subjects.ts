@@ -20,6 +20,19 @@ import { randomExact, randomType } from "../../support/random-types.js";
 const MESSAGES = 12;
 const EXACT = exactSettings(resolveOptions({ engine: "js", codegen: false }));
 
+/** Now and then, with its fields repeated to make a hundred or so. */
+function typeOf(random, format) {
+  const type = randomType(random, format);
+  if (!type.fields || !random.chance(0.02)) return type;
+  const copyOf = (field, copy) => ({
+    ...field,
+    name: `${field.name}_${copy}`,
+    ...(field.number && { number: field.number + 20_000 * copy }),
+  });
+  const fields = random.list(30, (copy) => type.fields.map((field) => copyOf(field, copy))).flat();
+  return { kind: "record", name: "Wide", fields };
+}
+
 function messagesOf(random, layout) {
   const encoder = new Encoder(layout, EXACT, runtimeSpecializer);
   return random.list(MESSAGES, () =>
@@ -27,7 +40,7 @@ function messagesOf(random, layout) {
   );
 }
 
-export function avroSubject(random, schema = schemaFromType(randomType(random, "avro"))) {
+export function avroSubject(random, schema = schemaFromType(typeOf(random, "avro"))) {
   return {
     format: "avro",
     type: schema.type,
@@ -55,7 +68,7 @@ export function resolutionSubject(random) {
 }
 
 function modelSubject(random, format, layoutOf, codecOf) {
-  const type = randomType(random, format);
+  const type = typeOf(random, format);
   const codecFor = (options) => codecOf(type, options);
   return { format, type, about: type, codecFor, messages: messagesOf(random, layoutOf(type)) };
 }

@@ -6,12 +6,14 @@ import { CONVERT_TARGETS } from "./convert.js";
 import { FRAMING_TARGETS } from "./framings.js";
 import { jsonTarget } from "./json.js";
 import { JSON_MAPPING_TARGETS } from "./json-mappings.js";
+import { lz4Target } from "./lz4.js";
 import { messageStreamTarget } from "./message-stream.js";
 import { primitivesTarget } from "./primitives.js";
 import { PROTO_SCHEMA_TARGETS } from "./proto-schema.js";
 import { RPC_FRAME_TARGETS } from "./rpc-frames.js";
 import { RPC_PEER_TARGETS } from "./rpc-peers.js";
 import { VALUE_TARGETS } from "./values.js";
+import { writingTarget } from "./writing.js";
 
 export const TARGETS = [
   arfSchemaTarget,
@@ -20,9 +22,11 @@ export const TARGETS = [
   jsonTarget,
   ...JSON_MAPPING_TARGETS,
   ...VALUE_TARGETS,
+  writingTarget,
   containerTarget,
   messageStreamTarget,
   ...COMPRESSION_TARGETS,
+  lz4Target,
   ...CONVERT_TARGETS,
   ...FRAMING_TARGETS,
   ...RPC_FRAME_TARGETS,
