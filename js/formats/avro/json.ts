@@ -124,7 +124,8 @@ function readInteger(json: unknown): unknown {
   const point = whole.length + Number(exponent);
   if (!/[1-9]/.test(digits)) return 0;
   if (!Number.isFinite(json.value) || /[1-9]/.test(digits.slice(Math.max(point, 0)))) {
-    throw new Fault("WRONG_TYPE", `expected an integer, found ${quote(json.text).slice(1, -1)}`);
+    const code = Number.isFinite(json.value) ? "INEXACT" : "OUT_OF_RANGE";
+    throw new Fault(code, `expected an integer, found ${quote(json.text).slice(1, -1)}`);
   }
   return BigInt(digits.slice(0, point).padEnd(point, "0"));
 }

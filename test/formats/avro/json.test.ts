@@ -56,9 +56,9 @@ describe("Avro's JSON encoding", () => {
   });
 
   it.each([
-    ['{"id":1.0000000000000000001}', "WRONG_TYPE", "id"],
+    ['{"id":1.0000000000000000001}', "INEXACT", "id"],
     ['{"id":9223372036854775808}', "OUT_OF_RANGE", "id"],
-    ['{"id":1e999999999}', "WRONG_TYPE", "id"],
+    ['{"id":1e999999999}', "OUT_OF_RANGE", "id"],
     ['{"id":1,"x":1e999}', "OUT_OF_RANGE", "x"],
     ['{"id":1,"note":"bare"}', "WRONG_TYPE", "note"],
     ['{"id":1,"note":{"string":null}}', "WRONG_TYPE", "note"],
