@@ -14,7 +14,7 @@ const READABLE = ["people", "metrics", "wide"];
 
 const JOBS = {
   table: { job: "Avro to Arrow", codec: "null", must: 5 },
-  "table-deflate": { job: "Avro with deflate to Arrow", codec: "deflate" },
+  "table-deflate": { job: "Avro with deflate to Arrow", codec: "deflate", rounds: 3 },
 };
 
 /** Both libraries give 64-bit integers as bigints, and lists as typed arrays. */
@@ -34,7 +34,7 @@ export async function run(report) {
   const workloads = report.chosen(READABLE);
   for (const workload of WORKLOADS.filter(({ name }) => workloads.includes(name))) {
     const rows = makeRows(workload);
-    for (const { job, codec, must } of report.chosen(Object.keys(JOBS)).map((id) => JOBS[id])) {
+    for (const { job, codec, must, rounds } of report.chosen(Object.keys(JOBS)).map((id) => JOBS[id])) {
       const file = Buffer.concat(await avscWrite(rows, avscType(workload.schema), { codec }));
       const ours = async () => arrow.toTable(await avro.open(file));
       const table = await ours();
@@ -42,14 +42,17 @@ export async function run(report) {
       const frame = pl.readAvro(file);
       checkTable(frame.height, (index) => frame.slice(index, 1).toRecords()[0], rows);
 
-      const times = await measure({
-        async ours() {
-          sink.value = await ours();
+      const times = await measure(
+        {
+          async ours() {
+            sink.value = await ours();
+          },
+          polars() {
+            sink.value = pl.readAvro(file);
+          },
         },
-        polars() {
-          sink.value = pl.readAvro(file);
-        },
-      });
+        { rounds },
+      );
       const ratio = times.polars / times.ours;
       report.ratio({ job, against: "nodejs-polars", workload: workload.name, ratio, must });
     }
