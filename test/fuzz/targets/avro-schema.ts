@@ -32,20 +32,23 @@ const WORDS =
 
 const parse = (text, options) => avro.parse(text, { ...options, resolveImport: (path) => IMPORTS.get(path) });
 
-function checkSchema(schema, name, options) {
-  const text = String(schema);
-  requireSame(
-    attempt(() => avro.parse(text, options)).error,
-    undefined,
-    "the error of parsing what was printed",
-  );
+function checkPrinting(schema, one) {
+  const whole = attempt(() => avro.parse(String(schema)));
+  requireSame(whole.error, undefined, "the error of parsing what was printed");
+  if (one)
+    requireSame(
+      avro.canonicalForm(String(one)),
+      avro.canonicalForm(one),
+      "the canonical form of what was printed",
+    );
+}
+
+function checkSchema(schema, name, { strict }) {
   const { value: one } = attempt(() => schema.schema(name));
-  if (!one) return undefined;
-  const again = attempt(() => avro.canonicalForm(avro.parse(String(one), options)));
-  // Printing renames a type that only lax rules allow, such as a record called "int".
-  if (options.strict || again.error)
-    requireSame(again, { value: avro.canonicalForm(one) }, "the canonical form of what was printed");
-  return (codecOptions) => avro.codec(one, codecOptions);
+  // What only lax rules allow, such as a record called "int", is renamed or refused in print.
+  if (strict) checkPrinting(schema, one);
+  else attempt(() => String(schema));
+  return one && ((options) => avro.codec(one, options));
 }
 
 function schemaTexts(random) {

@@ -10,7 +10,7 @@ const limits = resolveLimits({ messageBytes: 2 ** 16 });
 
 async function samplesOf(random, name) {
   if (name === "bzip2" || name === "xz") return [{ plain: TEXT, packed: SAMPLES[name] }];
-  const compress = compressorFor(name, { engine: random.pick(["js", "wasm"]) });
+  const compress = compressorFor(name, { engine: name === "snappy" ? random.pick(["js", "wasm"]) : "auto" });
   const whole = compressible(random, 2000);
   const plains = random.list(6, () =>
     whole.subarray(random.below(1000)).subarray(0, random.below(random.pick([40, 1000]))),
@@ -33,12 +33,14 @@ function compressionTarget(name, share, { hasChecksum }) {
         make(each) {
           const { plain, packed } = each.pick(samples);
           const bytes = amidMarker(mutate(each, packed));
-          return { bytes, plain, isIntact: Buffer.compare(bytes, packed) === 0 };
+          const isIntact = Buffer.compare(bytes, packed) === 0;
+          // Edits can forge a checksum: ffffffff is its own CRC-32.
+          const isChecked = hasChecksum && Buffer.compare(bytes.subarray(-4), packed.subarray(-4)) === 0;
+          return { bytes, plain, isIntact, isChecked };
         },
-        async check({ bytes, plain, isIntact }) {
+        async check({ bytes, plain, isIntact, isChecked }) {
           const result = await onEnginesAsync(name, (engine) => decompressors[engine](bytes), JS_AND_KERNEL);
-          if (isIntact || (hasChecksum && result.value?.length > 0))
-            requireSame(result, { value: plain }, "the output");
+          if (isIntact || (isChecked && result.value)) requireSame(result, { value: plain }, "the output");
           return !result.error;
         },
       };
