@@ -4,6 +4,7 @@ import { runtimeSpecializer } from "../engine/generator/compile.js";
 import { layoutOfPlan } from "../formats/avro/layout.js";
 import type { Columns } from "../model/columns.js";
 import { DataError, usageError } from "../model/errors.js";
+import { MiB } from "../model/limits.js";
 import { sumOf } from "../model/memoize.js";
 import { exactSettings } from "../model/options.js";
 import type { BadMessage, Batch } from "./batch.js";
@@ -21,11 +22,14 @@ export interface DecodedColumns {
 }
 
 const MAX_MIXTURES = 32;
+/** Fresh memory costs more than the copy into it, so this much is kept from one batch to the next. */
+const KEPT_BYTES = 4 * MiB;
 
 /** Decodes batches to columns in one run of the engines, whichever schemas wrote them. */
 export class ColumnReader {
   private readonly mixtures = new BoundedCache<string, Decoder>(MAX_MIXTURES);
   private readonly checkers = new WeakMap<Reading, Decoder>();
+  private scratch = new ArrayBuffer(0);
 
   constructor(private readonly writers: Writers) {}
 
@@ -84,7 +88,7 @@ export class ColumnReader {
     const decoder = this.mixtureOf(sorted);
     const selectors = new Map(sorted.map((reading, branch) => [reading, zigzagBytes(branch)]));
     const widest = zigzagBytes(sorted.length).length;
-    const memory = new ArrayBuffer(sumOf(indexes, (index) => widest + payloads[index].length));
+    const memory = this.memoryFor(sumOf(indexes, (index) => widest + payloads[index].length));
     const bytes = new Uint8Array(memory);
     let at = 0;
     const parts = indexes.map((index) => {
@@ -95,6 +99,12 @@ export class ColumnReader {
       return new Uint8Array(memory, start, at - start);
     });
     return decoder.columns(new Feed(parts, "one"));
+  }
+
+  private memoryFor(size: number): ArrayBuffer {
+    if (size > KEPT_BYTES) return new ArrayBuffer(size);
+    if (size > this.scratch.byteLength) this.scratch = new ArrayBuffer(Math.min(2 * size, KEPT_BYTES));
+    return this.scratch;
   }
 
   private mixtureOf(readings: Reading[]): Decoder {

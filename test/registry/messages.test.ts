@@ -142,6 +142,8 @@ describe.each(ENGINES)("a deserializer on the $name", ({ options }) => {
     expect(await reader.decodeMany(mixed(500))).toEqual({ values: rows, errors: [] });
     const codec = avro.codec(V2);
     const { columns, indexes } = await reader.decodeColumns(mixed(500));
+    // A later batch leaves these columns alone.
+    await reader.decodeColumns(mixed(400).reverse());
     expect(columns).toEqual(codec.decodeColumns(codec.encodeMany(rows)));
     expect(indexes).toEqual(rows.map(({ id }) => id));
     const selected = await registry
