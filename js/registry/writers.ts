@@ -2,7 +2,7 @@ import { Decoder } from "../engine/decoder.js";
 import { runtimeSpecializer } from "../engine/generator/compile.js";
 import { avroLayout, layoutOfPlan } from "../formats/avro/layout.js";
 import { resolvePlan } from "../formats/avro/resolve.js";
-import { toSchema } from "../formats/avro/schema/parse.js";
+import { toSchema } from "../formats/avro/schema/input.js";
 import { protobufLayout } from "../formats/protobuf/lower.js";
 import { type MessageOutline, Schema as ProtobufSchema } from "../formats/protobuf/schema/schema.js";
 import { concatBytes } from "../io/byte-queue.js";

@@ -2,7 +2,7 @@
 import { type ParseOptions, parseInput } from "./input.js";
 import type { Schema, SchemaInput } from "./schema.js";
 
-export { type ParseOptions, toSchema } from "./input.js";
+export type { ParseOptions } from "./input.js";
 
 /** Parses a schema or a protocol from JSON text, IDL text or a JSON value. */
 export function parse(input: SchemaInput, options: ParseOptions = {}): Schema {
