@@ -16,6 +16,7 @@ const arfParts: FormatParts<GeneratedOptions> = (type, options) => ({
   json: plainJson,
 });
 
+/** For generated files only: the codec of an arf type, which runs the file's `code`. */
 export function arfCodec<T, Input = T>(
   schema: DescribedSchema,
   type: TypeDescription,

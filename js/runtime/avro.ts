@@ -18,6 +18,7 @@ const avroParts: FormatParts<GeneratedOptions> = (type, options) => ({
   identify: identifyFraming,
 });
 
+/** For generated files only: the codec of an Avro type, which runs the file's `code`. */
 export function avroCodec<T, Input = T>(
   schema: DescribedSchema,
   type: TypeDescription,

@@ -1,3 +1,4 @@
+import { identifyInput } from "../formats/protobuf/identify.js";
 import { canonicalJson, type JsonOptions } from "../formats/protobuf/json/mapping.js";
 import { protobufLayout } from "../formats/protobuf/lower.js";
 import { resolveStrictOptions } from "../model/options.js";
@@ -12,6 +13,7 @@ import {
 } from "./codec.js";
 import type { DescribedSchema, TypeDescription } from "./description.js";
 
+/** What `withOptions` takes on a generated Protobuf codec. */
 export interface GeneratedProtobufOptions extends GeneratedOptions {
   json?: JsonOptions;
 }
@@ -20,8 +22,10 @@ const protobufParts: FormatParts<GeneratedProtobufOptions> = (type, options, sch
   layout: protobufLayout(type as RecordType),
   settings: resolveStrictOptions("Protobuf", options),
   json: canonicalJson((name) => schema.find(name), NO_SPECIALIZER, options.json),
+  identify: identifyInput,
 });
 
+/** For generated files only: the codec of a Protobuf type, which runs the file's `code`. */
 export function protobufCodec<T, Input = T>(
   schema: DescribedSchema,
   type: TypeDescription,
