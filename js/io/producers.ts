@@ -118,7 +118,25 @@ export function isPath(source: unknown): source is string | URL {
   return typeof source === "string" || tagOf(source) === "URL";
 }
 
+/** No system has a longer path. */
+const LONGEST_PATH = 32_767;
+
+/** No path has a NUL. An Avro file starts with "Obj" and the byte 1, which is "T2JqA" in base64. */
+function isContent(text: string): boolean {
+  return (
+    text.length > LONGEST_PATH ||
+    text.includes("\0") ||
+    text.startsWith("Obj\x01") ||
+    /^T2JqA[\w+/=-]{40,}$/.test(text)
+  );
+}
+
 export function producerOf(source: unknown): Producer | Promise<Producer> {
+  if (typeof source === "string" && isContent(source)) {
+    throw usageError(
+      `a string is taken as a path, but ${describeValue(source)} looks like a file's content; pass its bytes as a Uint8Array, decoding base64 first`,
+    );
+  }
   if (isPath(source)) {
     const [, scheme = "file"] = /^([a-z][a-z\d+.-]+):\/\//i.exec(String(source)) ?? [];
     if (scheme === "file") return files.open(source);

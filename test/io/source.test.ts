@@ -120,3 +120,10 @@ describe("a byte source", () => {
     await reading(createReadStream(join(testFolder(), "missing"))).toMatchObject({ code: "ENOENT" });
   });
 });
+
+it("says so when a file's content is passed as its path", async () => {
+  const content = Buffer.from(`Obj\x01${"x".repeat(60)}`);
+  for (const text of [content.toString(), content.toString("base64"), "a\0b"]) {
+    await expect(openSource(text)).rejects.toThrow("looks like a file's content");
+  }
+});

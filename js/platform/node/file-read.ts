@@ -58,13 +58,18 @@ function specialFile(handle: FileHandle): Producer {
   };
 }
 
+/** A program that only looks at a header may never close its reader, and Node objects to collecting an open handle. */
+const abandoned = new FinalizationRegistry<FileHandle>((handle) => void handle.close().catch(() => {}));
+
 export async function openFile(location: string | URL): Promise<Producer> {
   const path = toPath(location);
   const handle = await open(path, "r");
   try {
     const stats = await handle.stat();
     if (stats.isDirectory()) throw fileError("EISDIR", "expected a file, found a directory", path);
-    return stats.isFile() ? regularFile(handle, stats.size) : specialFile(handle);
+    const producer = stats.isFile() ? regularFile(handle, stats.size) : specialFile(handle);
+    abandoned.register(producer, handle);
+    return producer;
   } catch (error) {
     await handle.close();
     throw error;
