@@ -15,7 +15,7 @@ import type { DataFlags } from "./data-options.js";
 import { describeError, ExitCode, failWith } from "./failure.js";
 import type { Input } from "./inputs.js";
 import { withProgress } from "./progress.js";
-import { checkTypeFlag, type LoadedSchema, loadSchema } from "./schemas.js";
+import { checkTypeFlag, extensionOf, type LoadedSchema, loadSchema } from "./schemas.js";
 import { formatCount, warn } from "./terminal.js";
 
 export type Rows = Pick<Reader<unknown>, "ndjson" | "validate"> & { skipped?: readonly Skipped[] };
@@ -24,6 +24,8 @@ export type Rows = Pick<Reader<unknown>, "ndjson" | "validate"> & { skipped?: re
 export type ReadRows = (input: Input, work: (rows: Rows) => Promise<void>) => Promise<void>;
 
 type Open = (source: ByteSource, options: StreamOptions, label: string) => Promise<Rows>;
+
+const JSON_EXTENSIONS = [".json", ".jsonl", ".ndjson"];
 
 async function loadReaderSchema(flags: DataFlags): Promise<Schema | undefined> {
   if (flags.readerSchema === undefined) return undefined;
@@ -133,6 +135,10 @@ export async function prepareReading(flags: DataFlags): Promise<ReadRows> {
 
   return async (input, work) => {
     const { label } = input;
+    // With some schemas any bytes are values, so text would be misread rather than refused.
+    if (loaded && JSON_EXTENSIONS.includes(extensionOf(input.path))) {
+      throw usageError("--schema reads binary data; for rows of JSON, use varlane convert FILE - --schema");
+    }
     const source = await input.open();
     try {
       await withProgress(label, source.size, async (onProgress) =>

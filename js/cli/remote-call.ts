@@ -95,10 +95,11 @@ function headersOf({ header }: CallFlags): Record<string, string> | undefined {
   return entries && Object.fromEntries(entries);
 }
 
-function describeFailure({ code, message, details }: RpcError): string {
+function reportFailure({ code, message, details }: RpcError): void {
   const name = Object.entries(RpcCode).find(([, known]) => known === code)?.[0];
-  const tail = details ? `\ndetails (base64): ${Buffer.from(details).toString("base64")}` : "";
-  return `varlane: error ${code}${name ? ` (${name})` : ""}: ${message}${tail}`;
+  warn(`varlane: error ${code}${name ? ` (${name})` : ""}: ${message}`);
+  if (details) warn(`details (base64): ${Buffer.from(details).toString("base64")}`);
+  failWith(ExitCode.BadData);
 }
 
 export async function remoteCall(
@@ -150,7 +151,6 @@ export async function remoteCall(
     }
   } catch (error) {
     if (!(error instanceof RpcError)) throw error;
-    warn(describeFailure(error));
-    failWith(ExitCode.BadData);
+    reportFailure(error);
   }
 }

@@ -1,17 +1,16 @@
 import { extname } from "node:path";
-import type * as arf from "../formats/arf/index.js";
 import type * as avro from "../formats/avro/index.js";
-import type * as protobuf from "../formats/protobuf/index.js";
-import { formatDiagnostic, SchemaError, usageError } from "../model/errors.js";
-import type { Limits } from "../model/limits.js";
-import { warn } from "./terminal.js";
+import type { LoadedSchema } from "../gen/inputs.js";
+import { decodeText } from "../io/text.js";
+import { SchemaError, usageError } from "../model/errors.js";
+import { type Limits, limitError, resolveLimits } from "../model/limits.js";
+import { describeDiagnostic } from "./failure.js";
+import type { Input } from "./inputs.js";
+import { warnLines } from "./terminal.js";
 
-export type LoadedSchema =
-  | { format: "avro"; schema: avro.Schema }
-  | { format: "arf"; schema: arf.Schema }
-  | { format: "protobuf"; schema: protobuf.Schema };
+export type { LoadedSchema };
 
-export type Format = LoadedSchema["format"];
+type Format = LoadedSchema["format"];
 
 /** As commander gives them. */
 export interface SchemaFlags {
@@ -79,6 +78,32 @@ export async function loadSchema(
   }
 }
 
+export const SNIFFED_BYTES = 4096;
+const SCHEMA_SIGNS = [
+  /"type"\s*:\s*"(?:record|enum|fixed|array|map)"|"protocol"\s*:/,
+  /"(?:fields|symbols|size|items|values|types|messages)"\s*:/,
+];
+
+/** Whether JSON starts as an Avro schema or protocol does, and not as rows. */
+export async function looksLikeSchema(input: Input): Promise<boolean> {
+  const source = await input.open();
+  await source.fill(SNIFFED_BYTES);
+  // Dropping zeros lets UTF-16 pass.
+  const head = Buffer.from(source.bytes.subarray(0, SNIFFED_BYTES)).toString().replaceAll("\0", "");
+  const hasSecondRow = /\}\s*\n\s*\{/.test(head);
+  return /^[\s\ufffd]*[[{/]/.test(head) && !hasSecondRow && SCHEMA_SIGNS.every((sign) => sign.test(head));
+}
+
+/** As `loadSchema`. Standard input has no extension, and is taken for Avro. */
+export async function loadInputSchema(input: Input, flags: SchemaFlags): Promise<LoadedSchema> {
+  if (input.path !== "-") return loadSchema(input.path, flags);
+  const source = await input.open();
+  const limits = resolveLimits(flags.setLimit);
+  if (await source.fill(limits.schemaBytes + 1)) throw limitError("schemaBytes", limits);
+  const { parse } = await import("../formats/avro/schema/parse.js");
+  return { format: "avro", schema: parse(decodeText(source.bytes), { strict: flags.strict, limits }) };
+}
+
 /** A name from `--type` that the schema lacks is bad usage, not a bad schema. */
 export function checkTypeFlag({ format, schema }: LoadedSchema, name: string | undefined): void {
   try {
@@ -90,5 +115,5 @@ export function checkTypeFlag({ format, schema }: LoadedSchema, name: string | u
 }
 
 export function printWarnings({ schema }: LoadedSchema): void {
-  for (const warning of schema.warnings) warn(formatDiagnostic(warning));
+  for (const warning of schema.warnings) warnLines(describeDiagnostic(warning));
 }

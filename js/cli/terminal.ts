@@ -19,15 +19,25 @@ export function writeOut(chunk: string | Uint8Array): Promise<void> {
   return new Promise((resolve) => process.stdout.write(chunk, () => resolve()));
 }
 
-/** A line on standard output. */
-export function print(text: string): Promise<void> {
+/** Lines on standard output. What they quote must have no line ends of its own. */
+export function printLines(text: string): Promise<void> {
   return writeOut(`${safeText(text)}\n`);
 }
 
-/** A line on standard error. */
-export function warn(text: string): void {
+/** One line on standard output, whatever `text` holds. */
+export function print(text: string): Promise<void> {
+  return printLines(escapeControls(text));
+}
+
+/** As `printLines`, on standard error. */
+export function warnLines(text: string): void {
   showStatus();
   process.stderr.write(`${safeText(text)}\n`);
+}
+
+/** As `print`, on standard error. */
+export function warn(text: string): void {
+  warnLines(escapeControls(text));
 }
 
 /** A reader such as `head` may leave early, which is no error. */

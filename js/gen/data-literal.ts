@@ -1,6 +1,6 @@
 import { indent, literal, propertyKey } from "../engine/generator/scope.js";
 
-const LINE_WIDTH = 100;
+export const LINE_WIDTH = 100;
 
 function wrap(open: string, items: string[], close: string, padding: string): string {
   if (items.length === 0) return open + close;

@@ -5,7 +5,8 @@ import { SchemaError } from "../model/errors.js";
 import type { Type } from "../model/types.js";
 import type { GenInput } from "./module.js";
 
-export type AnySchema =
+/** A schema of any format, and which that is. */
+export type LoadedSchema =
   | { format: "arf"; schema: ArfSchema }
   | { format: "avro"; schema: AvroSchema }
   | { format: "protobuf"; schema: ProtobufSchema };
@@ -36,7 +37,7 @@ function avroTypes(schema: AvroSchema): Type[] {
 }
 
 /** What goes into the file for a schema. Its own types come first, and so get the shortest names. */
-export function genInput({ format, schema }: AnySchema, source: string): GenInput {
+export function genInput({ format, schema }: LoadedSchema, source: string): GenInput {
   switch (format) {
     case "arf":
       return { format, source, types: [...schema.types.values()], services: [...schema.services.values()] };

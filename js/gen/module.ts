@@ -1,6 +1,7 @@
 import { indent, literal, pascalCase, Scope } from "../engine/generator/scope.js";
 import type { Service } from "../formats/arf/schema.js";
-import { guardStack } from "../model/limits.js";
+import { LimitError } from "../model/errors.js";
+import { isStackOverflow } from "../model/limits.js";
 import { resolveOptions, type Settings } from "../model/options.js";
 import type { Annotated, Type } from "../model/types.js";
 import { RUNTIME_VERSION, type ShapeOptions } from "../runtime/description.js";
@@ -9,7 +10,7 @@ import { dataLiteral, objectLiteral } from "./data-literal.js";
 import { describeNamed, describeReference } from "./describe.js";
 import { docComment } from "./doc-comment.js";
 import { FORMATS, type FormatName, type GenFormat } from "./formats.js";
-import { isNamed, ModuleNames, type NamedType, namedTypes } from "./names.js";
+import { ModuleNames } from "./names.js";
 import { generateService } from "./services.js";
 import { specialise } from "./specialise.js";
 import { TypePrinter } from "./types.js";
@@ -40,8 +41,6 @@ function helperName(helper: unknown): string {
 class ModuleWriter {
   private readonly format: GenFormat;
   private readonly settings: Settings;
-  private readonly named: NamedType[];
-  private readonly types: Type[];
   private readonly names: ModuleNames;
   private readonly inputNames = new Map<Type, string>();
   private readonly codecNames = new Map<Type, string>();
@@ -53,7 +52,6 @@ class ModuleWriter {
   ) {
     this.format = FORMATS[input.format];
     this.settings = resolveOptions(options);
-    this.named = namedTypes(input.types);
     const taken = [
       SCHEMA,
       "describeSchema",
@@ -62,15 +60,9 @@ class ModuleWriter {
       "Output",
       ...Object.keys(helpers),
     ];
-    this.names = new ModuleNames(this.named, taken);
-    const unnamed = input.types.filter((type) => !isNamed(type));
-    for (const type of unnamed)
-      this.names.declareType(
-        type,
-        pascalCase(input.source.replace(/\.[^.]*$/, "").replaceAll(".", "_")) || "Value",
-      );
-    this.types = [...unnamed, ...this.named];
-    for (const type of this.types) {
+    const rootName = pascalCase(input.source.replace(/\.[^.]*$/, "").replaceAll(".", "_")) || "Value";
+    this.names = new ModuleNames(input.types, rootName, taken);
+    for (const type of this.names.types) {
       if (this.format.hasCodec(type)) this.codecNames.set(type, this.names.declareFor(type, "Codec"));
       if (type.kind === "record") this.inputNames.set(type, this.names.declareFor(type, "Input"));
     }
@@ -100,7 +92,7 @@ class ModuleWriter {
     const { keepsUnknown } = this.format;
     const asRead = new TypePrinter(this.names, this.settings);
     const asWritten = new TypePrinter(this.names, this.settings, this.inputNames);
-    return this.types.flatMap((type) => [
+    return this.names.types.flatMap((type) => [
       asRead.declaration(type, keepsUnknown),
       ...(this.inputNames.has(type) ? [asWritten.declaration(type, keepsUnknown)] : []),
     ]);
@@ -112,7 +104,7 @@ class ModuleWriter {
     if (roots.length === 0) return [];
     for (const name of ["describeSchema", format.factory, "type Cursor", "type Output"])
       this.imports.add(name);
-    const types = Object.fromEntries(this.named.map((type) => [names.of(type), describeNamed(type, names)]));
+    const types = Object.fromEntries(names.named.map((type) => [names.of(type), describeNamed(type, names)]));
     const functions = specialise(format.layouts(roots), scope, this.settings);
     const codecs = roots.map((type, index) => {
       const typeArguments = [names.of(type), this.inputNames.get(type)].filter(Boolean).join(", ");
@@ -155,5 +147,13 @@ class ModuleWriter {
 
 /** The TypeScript module for one schema: its types, enums, codecs and services. */
 export function generateModule(input: GenInput, options: ShapeOptions = {}): string {
-  return guardStack(() => new ModuleWriter(input, options).write());
+  try {
+    return new ModuleWriter(input, options).write();
+  } catch (error) {
+    if (!isStackOverflow(error)) throw error;
+    throw new LimitError(
+      "depth",
+      "its types hold one another in a chain of hundreds, which is more than the stack can compile, whatever limits.depth allows; shorten the chain",
+    );
+  }
 }

@@ -2,22 +2,28 @@ import { childTypes, type EnumType, type FixedType, type RecordType, type Type }
 
 export type NamedType = RecordType | EnumType | FixedType;
 
-/** What no declaration may be called: words of the language, and the globals that generated code uses. */
-const RESERVED = `
-  abstract any arguments as asserts async await bigint boolean break case catch class const continue debugger
-  declare default delete do else enum eval export exports extends false finally for function globalThis if
-  implements import in infer instanceof interface intrinsic is keyof let module namespace never new null number
-  object out package private protected public readonly require return satisfies static string super switch symbol
-  then this throw true try type typeof undefined unique unknown var void while with yield __proto__ __esModule
-  Array AsyncIterable Date Infinity Iterable Map NaN Number Object Promise ReadonlyMap Record Set Uint8Array
-`;
+/** What no variable or parameter may be called. */
+export const KEYWORDS = new Set(
+  `arguments await break case catch class const continue debugger default delete do else enum eval export extends
+  false finally for function if implements import in instanceof interface let new null package private protected
+  public return static super switch this throw true try typeof var void while with yield`.split(/\s+/),
+);
+
+/** What no declaration may be called either: the words of types and modules, and the globals that generated code uses. */
+const RESERVED =
+  `abstract any as asserts async bigint boolean declare exports globalThis infer intrinsic is keyof
+  module namespace never number object out readonly require satisfies string symbol then type undefined unique unknown
+  __proto__ __esModule
+  Array AsyncIterable Date Infinity Iterable Map NaN Number Object Promise ReadonlyMap Record Set Uint8Array`.split(
+    /\s+/,
+  );
 
 export function isNamed(type: Type): type is NamedType {
   return "name" in type && !(type.kind === "record" && type.box);
 }
 
 /** The named types among `roots` and all that they refer to, `roots` first. */
-export function namedTypes(roots: Iterable<Type>): NamedType[] {
+function namedTypes(roots: Iterable<Type>): NamedType[] {
   const reached = new Set(roots);
   for (const type of reached) for (const child of childTypes(type)) reached.add(child);
   return [...reached].filter(isNamed);
@@ -33,14 +39,24 @@ export class ModuleNames {
   private readonly taken = new Set<string>();
   private readonly nextNumbers = new Map<string, number>();
   private readonly typeNames = new Map<Type, string>();
+  /** The named types among the roots and all that they refer to. */
+  readonly named: NamedType[];
+  /** Every type that the file declares. */
+  readonly types: Type[];
 
-  constructor(types: readonly NamedType[], imported: Iterable<string> = []) {
-    this.reserved = new Set([...RESERVED.trim().split(/\s+/), ...imported]);
-    const fullNames = new Set(types.map(({ name }) => name));
-    for (const type of types) {
-      const short = this.unreserved(shortName(type.name, fullNames));
-      this.typeNames.set(type, this.declare(this.taken.has(short) ? type.name : short));
+  /** A root with no name of its own is called `rootName`. */
+  constructor(roots: readonly Type[], rootName: string, imported: Iterable<string> = []) {
+    this.reserved = new Set([...KEYWORDS, ...RESERVED, ...imported]);
+    this.named = namedTypes(roots);
+    const fullNames = new Set(this.named.map(({ name }) => name));
+    for (const type of this.named) {
+      // A file's header may hold records with no name.
+      const short = this.unreserved(shortName(type.name, fullNames) || "Row");
+      this.typeNames.set(type, this.declare((this.taken.has(short) && type.name) || short));
     }
+    const unnamed = roots.filter((type) => !isNamed(type));
+    for (const type of unnamed) this.typeNames.set(type, this.declare(rootName));
+    this.types = [...unnamed, ...this.named];
   }
 
   private unreserved(wanted: string): string {
@@ -59,11 +75,6 @@ export class ModuleNames {
     }
     this.taken.add(name);
     return name;
-  }
-
-  /** Names a type that has no name of its own. */
-  declareType(type: Type, wanted: string): void {
-    this.typeNames.set(type, this.declare(wanted));
   }
 
   of(type: Type): string {

@@ -1,5 +1,6 @@
 import type { DeclaredType, Method, Service } from "../formats/arf/schema.js";
 import type { Annotated } from "../model/types.js";
+import { KEYWORDS } from "./names.js";
 
 /** How the file that a service is written into spells things. */
 export interface ServiceNames {
@@ -16,16 +17,12 @@ export interface ServiceNames {
   doc(item: Annotated, indent: string): string;
 }
 
-/** Words that arf allows as a parameter's name and TypeScript does not. */
-const RESERVED =
-  /^(?:arguments|await|break|case|catch|class|const|continue|debugger|default|delete|do|else|enum|eval|export|extends|false|finally|for|function|if|implements|import|in|instanceof|interface|let|new|null|package|private|protected|public|return|static|super|switch|this|throw|true|try|typeof|var|void|while|with|yield)$/;
-
 /** A parameter list, from `[name, rest]` pairs such as `["options", "?: CallOptions"]`. */
 function parameterList(parameters: [string, string][]): string {
   const taken = new Set<string>();
   const spelled = parameters.map(([wanted, rest]) => {
     let name = wanted;
-    while (taken.has(name) || RESERVED.test(name)) name += "_";
+    while (taken.has(name) || KEYWORDS.has(name)) name += "_";
     taken.add(name);
     return name + rest;
   });

@@ -12,10 +12,9 @@ import {
   type UnionType,
 } from "../model/types.js";
 import { UNKNOWN_KEY } from "../model/values.js";
+import { LINE_WIDTH } from "./data-literal.js";
 import { docComment } from "./doc-comment.js";
-import { isNamed, ModuleNames, namedTypes } from "./names.js";
-
-const LINE_WIDTH = 100;
+import { isNamed, ModuleNames } from "./names.js";
 
 const CONVERTED: Record<string, string> = {
   date: "Date",
@@ -141,12 +140,9 @@ function enumObject(type: EnumType, name: string): string[] {
  */
 export function printTypes(roots: readonly Type[], options: CodecOptions = {}, rootName = "Value"): string {
   return guardStack(() => {
-    const named = namedTypes(roots);
-    const names = new ModuleNames(named);
-    const unnamed = roots.filter((type) => !isNamed(type));
-    for (const type of unnamed) names.declareType(type, rootName);
+    const names = new ModuleNames(roots, rootName);
     const printer = new TypePrinter(names, resolveOptions(options));
     const isTagged = (type: Type): boolean => type.kind === "record" && type.fields[0]?.number !== undefined;
-    return `${[...unnamed, ...named].map((type) => printer.declaration(type, isTagged(type))).join("\n\n")}\n`;
+    return `${names.types.map((type) => printer.declaration(type, isTagged(type))).join("\n\n")}\n`;
   });
 }

@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { header } from "../support/avro-container.js";
 import { userProject } from "./project.js";
 
 const project = userProject();
@@ -81,8 +82,18 @@ describe("varlane gen", () => {
     expect(existsSync(join(root, "none"))).toBe(false);
   });
 
-  it("needs --out", () => {
+  it("says so when a chain of types is too long to compile", () => {
+    const chain = Array.from({ length: 5000 }, (_, at) => `struct T${at} { next optional<T${at + 1}>; }`);
+    save("chain.arf", `package t; ${chain.join("\n")} struct T5000 {}`);
+    expect(varlane("gen", "chain.arf", "--out", "none")).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/^varlane: chain\.arf: its types hold one another in a chain.*\n$/),
+    });
+  });
+
+  it("needs --out, and a folder there", () => {
     expect(varlane("gen", SCHEMAS[0]).status).toBe(2);
+    expect(varlane("gen", SCHEMAS[0], "--out", SCHEMAS[1]).stderr).toContain("--out must name a folder");
   });
 
   it("does not follow a link out of the folder", () => {
@@ -90,6 +101,13 @@ describe("varlane gen", () => {
     symlinkSync(join(root, "outside.ts"), join(root, "linked/shop.ts"));
     expect(varlane("gen", SCHEMAS[0], "--out", "linked", "--force").status).toBe(2);
     expect(existsSync(join(root, "outside.ts"))).toBe(false);
+  });
+
+  it("takes no part of a path from what a schema holds", () => {
+    const schema = { type: "record", name: "../../Up", namespace: "/tmp", fields: [] };
+    save("up.avro", header(schema));
+    expect(varlane("gen", "up.avro", "--out", "inside/deep").status).toBe(0);
+    expect([list("inside"), list("inside/deep")]).toEqual([["deep"], ["up.ts"]]);
   });
 
   it("replaces only its own files, unless forced, and can check them instead", () => {

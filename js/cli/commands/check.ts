@@ -1,12 +1,19 @@
 import { type Command, Option } from "commander";
-import { escapeControls } from "../../io/diagnostics/source-file.js";
 import type { Break } from "../../model/compatibility.js";
 import { usageError } from "../../model/errors.js";
 import { addDataOptions, type DataFlags } from "../data-options.js";
 import { ExitCode, failWith } from "../failure.js";
 import { forEachInput, type Input } from "../inputs.js";
 import { collect } from "../options.js";
-import { checkTypeFlag, type LoadedSchema, loadSchema, printWarnings, schemaFormatOf } from "../schemas.js";
+import {
+  checkTypeFlag,
+  type LoadedSchema,
+  loadInputSchema,
+  loadSchema,
+  looksLikeSchema,
+  printWarnings,
+  schemaFormatOf,
+} from "../schemas.js";
 import { formatCount, print } from "../terminal.js";
 
 interface Flags extends DataFlags {
@@ -47,8 +54,8 @@ async function findBreaks(next: LoadedSchema, previous: LoadedSchema, flags: Fla
   return checkCompatibility(next.schema as Schema, previous.schema as Schema, { json: jsonNames });
 }
 
-async function checkSchema({ path }: Input, flags: Flags): Promise<void> {
-  const loaded = await loadSchema(path, flags);
+async function checkSchema(input: Input, flags: Flags): Promise<void> {
+  const loaded = await loadInputSchema(input, flags);
   printWarnings(loaded);
   const { length: warnings } = loaded.schema.warnings;
   if (flags.strict && warnings > 0) failWith(ExitCode.BadData);
@@ -57,7 +64,7 @@ async function checkSchema({ path }: Input, flags: Flags): Promise<void> {
     const verdict = flags.strict && warnings > 0 ? "failed --strict" : "ok";
     const types = formatCount(loaded.schema.types.size, "named type");
     await print(
-      `${path}: ${verdict}, ${types}${warnings > 0 ? `, ${formatCount(warnings, "warning")}` : ""}`,
+      `${input.label}: ${verdict}, ${types}${warnings > 0 ? `, ${formatCount(warnings, "warning")}` : ""}`,
     );
   }
   for (const earlier of flags.against ?? []) {
@@ -66,10 +73,10 @@ async function checkSchema({ path }: Input, flags: Flags): Promise<void> {
     const breaks = await findBreaks(loaded, previous, flags);
     if (breaks.length > 0) failWith(ExitCode.BadData);
     for (const { rule, path: where, message } of breaks) {
-      await print(escapeControls(`${path}: ${where && `${where}: `}${message} [${rule}]`));
+      await print(`${input.label}: ${where && `${where}: `}${message} [${rule}]`);
     }
     await print(
-      `${path}: ${breaks.length ? `${formatCount(breaks.length, "break")} against` : "compatible with"} ${earlier}`,
+      `${input.label}: ${breaks.length ? `${formatCount(breaks.length, "break")} against` : "compatible with"} ${earlier}`,
     );
   }
 }
@@ -88,7 +95,8 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const logical = { date: false, "timestamp-millis": false } as const;
   const readRows = hasData && (await (await import("../data.js")).prepareReading({ ...flags, logical }));
   await forEachInput(files, async (input) => {
-    if (!readRows || isSchema(input.path)) return checkSchema(input, flags);
+    const isPipedSchema = input.path === "-" && flags.schema === undefined && (await looksLikeSchema(input));
+    if (!readRows || isPipedSchema || isSchema(input.path)) return checkSchema(input, flags);
     await readRows(input, async (rows) => {
       const count = formatCount(await rows.validate(), "row");
       await print(

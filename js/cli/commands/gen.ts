@@ -1,4 +1,4 @@
-import { lstat, mkdir, readFile } from "node:fs/promises";
+import { lstat, mkdir, readFile, stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { usageError } from "../../model/errors.js";
@@ -64,6 +64,8 @@ async function earlierText(path: string): Promise<string | undefined> {
 }
 
 async function run(schemas: string[], flags: Flags): Promise<void> {
+  const folder = await stat(flags.out).catch(() => undefined);
+  if (flags.out === "" || (folder && !folder.isDirectory())) throw usageError("--out must name a folder");
   const files = await generateAll(schemas, flags);
   if (!files) return;
   const { GENERATED_MARK } = await import("../../gen/module.js");

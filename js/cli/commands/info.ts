@@ -7,7 +7,7 @@ import { describeType } from "../../model/types.js";
 import { forEachInput, type Input } from "../inputs.js";
 import { limitOption } from "../options.js";
 import { withProgress } from "../progress.js";
-import { formatBytes, formatCount, print, writeOut } from "../terminal.js";
+import { formatBytes, formatCount, printLines, writeOut } from "../terminal.js";
 
 interface Flags {
   json?: boolean;
@@ -75,7 +75,7 @@ async function summarize(input: Input, limits: Limits): Promise<Summary> {
   );
   const summary: Summary = {
     file: input.path,
-    type: describeType(type),
+    type: describeType(type) || type.kind,
     fields: type.kind === "record" ? type.fields.length : undefined,
     compression: header.compression,
     rows: 0,
@@ -100,7 +100,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   let separator = "";
   await forEachInput(files, async (input) => {
     const summary = await summarize(input, limits);
-    await (flags.json ? writeOut(`${stringifyJson(summary)}\n`) : print(separator + describe(summary)));
+    await (flags.json ? writeOut(`${stringifyJson(summary)}\n`) : printLines(separator + describe(summary)));
     separator = "\n";
   });
 }

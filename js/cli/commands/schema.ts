@@ -9,11 +9,14 @@ import {
   checkTypeFlag,
   extensionOf,
   type LoadedSchema,
+  loadInputSchema,
   loadSchema,
+  looksLikeSchema,
   type SchemaFlags,
+  SNIFFED_BYTES,
   schemaFormatOf,
 } from "../schemas.js";
-import { print } from "../terminal.js";
+import { printLines } from "../terminal.js";
 
 interface Flags extends SchemaFlags {
   to?: SchemaLanguage;
@@ -30,21 +33,13 @@ Examples:
   varlane schema shop.proto --type shop.Order --to avro
   varlane schema events.ndjson --to proto`;
 
-const SNIFFED_BYTES = 4096;
-
 /** A `.json` file may hold a schema or rows. One that fails as a schema is rows, unless it looks like one. */
 async function loadIfSchema(input: Input, flags: Flags): Promise<LoadedSchema | undefined> {
+  if (input.path === "-") return (await looksLikeSchema(input)) ? loadInputSchema(input, flags) : undefined;
   if (!schemaFormatOf(input.path)) return undefined;
-  if (extensionOf(input.path) !== ".json") return loadSchema(input.path, flags);
-  const source = await input.open();
-  await source.fill(SNIFFED_BYTES);
-  const head = Buffer.from(source.bytes.subarray(0, SNIFFED_BYTES)).toString().replaceAll("\0", "");
-  if (
-    /"type"\s*:\s*"(?:record|enum|fixed|array|map)"|"protocol"\s*:[\s\S]*"(?:types|messages)"\s*:/.test(head)
-  ) {
+  if (extensionOf(input.path) !== ".json" || (await looksLikeSchema(input)))
     return loadSchema(input.path, flags);
-  }
-  if (source.available >= SNIFFED_BYTES) return undefined;
+  if ((await input.open()).available >= SNIFFED_BYTES) return undefined;
   return loadSchema(input.path, flags).catch((error) => {
     if (!(error instanceof SchemaError)) throw error;
     return undefined;
@@ -75,6 +70,8 @@ async function schemaText(input: Input, flags: Flags): Promise<string> {
   }
   const { deriveSchema, inferSchema } = await import("../../convert/index.js");
   if (loaded) return deriveSchema(loaded.schema, { to: to ?? loaded.format, type, limits });
+  if (type !== undefined)
+    throw usageError("--type is for schemas and Avro files, without --select or --drop");
   const source = await input.open();
   // A path goes as it is, since its extension may tell the format.
   return inferSchema(source.size === undefined ? source.chunks() : input.path, {
@@ -89,7 +86,7 @@ async function schemaText(input: Input, flags: Flags): Promise<string> {
 async function run(files: string[], flags: Flags): Promise<void> {
   await forEachInput(files, async (input) => {
     const text = await schemaText(input, flags);
-    await print(text.replaceAll("\r\n", "\n").replaceAll("\t", " ").trimEnd());
+    await printLines(text.replaceAll("\r\n", "\n").replaceAll("\t", " ").trimEnd());
   });
 }
 
