@@ -2,7 +2,7 @@
 export { finishBuffers, growBuffers, openBuffers } from "./columns";
 export { crc32InPlace } from "./crc32";
 export { allocate, resetHeap } from "./memory";
-export { decodeVarintArray, encodeVarintArray, scanFrames } from "./primitives";
+export { decodeVarintArray, encodeVarintArray, encodeWholeDoubles, scanFrames } from "./primitives";
 export { run } from "./run";
 export { snappyCompress, snappyDecompress } from "./snappy";
 export { int64sToDoubles } from "./tape";

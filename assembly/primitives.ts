@@ -44,6 +44,18 @@ export function encodeVarintArray(pos: usize, end: usize, shift: u32, out: usize
   return out;
 }
 
+/** As `encodeVarintArray`, for doubles. Returns 0 unless all are whole and in the range, which holds only safe integers. */
+export function encodeWholeDoubles(pos: usize, end: usize, lowest: f64, highest: f64, shift: u32, out: usize): usize {
+  const signMask = -<i64>shift;
+  for (; pos < end; pos += 8) {
+    const number = load<f64>(pos);
+    if (!(number >= lowest && number <= highest) || trunc(number) != number) return 0;
+    const value = <i64>number;
+    out = putVarint(out, (value << shift) ^ ((value >> 63) & signMask));
+  }
+  return out;
+}
+
 /**
  * Writes the start and the end of each frame's body, while its length lies in this window and its body in
  * the input. The window holds the `size` bytes from `offset` of `total`. Returns where the output ends.

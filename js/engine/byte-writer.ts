@@ -7,13 +7,30 @@ export const SHORT_TEXT = 32;
 // Strings come in more shapes than an inline cache holds, so looking a method up on each would be slow.
 const { charCodeAt } = String.prototype;
 
-/** Copies a string's code units as bytes, and says whether they were all ASCII. */
-export function copyAscii(text: string, length: number, buffer: Uint8Array, at: number): boolean {
+/**
+ * Copies a string's code units as bytes, and says whether they were all ASCII. It goes by fours, the last
+ * of them overlapping, since each store has its checks and each loop's end is mispredicted.
+ */
+export function copyAscii(text: string, length: number, view: DataView, at: number): boolean {
   let bits = 0;
-  for (let i = 0; i < length; i++) {
-    const unit = charCodeAt.call(text, i);
-    buffer[at + i] = unit;
-    bits |= unit;
+  if (length < 4) {
+    for (let i = 0; i < length; i++) {
+      const unit = charCodeAt.call(text, i);
+      view.setUint8(at + i, unit);
+      bits |= unit;
+    }
+    return bits < 0x80;
+  }
+  const last = length - 4;
+  for (let next = 0; next < length; next += 4) {
+    const over = last - next;
+    const i = next + (over & (over >> 31));
+    const a = charCodeAt.call(text, i);
+    const b = charCodeAt.call(text, i + 1);
+    const c = charCodeAt.call(text, i + 2);
+    const d = charCodeAt.call(text, i + 3);
+    view.setInt32(at + i, a | (b << 8) | (c << 16) | (d << 24), true);
+    bits |= a | b | c | d;
   }
   return bits < 0x80;
 }
@@ -70,7 +87,7 @@ export class ByteWriter {
   utf8At(text: string, at: number, replacesInvalid: boolean): number {
     const { buffer } = this;
     const { length } = text;
-    if (length < SHORT_TEXT && copyAscii(text, length, buffer, at)) return at + length;
+    if (length < SHORT_TEXT && copyAscii(text, length, this.view, at)) return at + length;
     const size = platform.text.writeUtf8(text, buffer, at);
     if (size !== length && !replacesInvalid && !text.isWellFormed()) {
       const hint = 'in Avro, invalidUtf8: "replace" writes it as U+FFFD';

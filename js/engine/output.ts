@@ -6,7 +6,8 @@ import { ByteWriter, copyAscii, SHORT_TEXT } from "./byte-writer.js";
 import { LateLengths, varintSize, writeVarint } from "./late-lengths.js";
 import { utf8Length } from "./utf8.js";
 
-const TWO_32 = 2 ** 32;
+/** The continuation bits of a varint's second four bytes, by its size. Four entries on are those of the first. */
+const CONTINUATIONS = [0, 0, 0, 0, 0, 0, 0x80, 0x8080, 0x808080, ...Array<number>(6).fill(0x80808080 | 0)];
 /** Up to this size, a frame's body is moved at once to make room for a second length byte. */
 const MOVED_FRAME_BYTES = 2048;
 /** From this many characters, a string is measured rather than given three bytes for each. */
@@ -71,26 +72,30 @@ export class Output extends ByteWriter {
     }
   }
 
-  /** For data, whose widths vary: a branch for each byte would be mispredicted, so four go at once. */
+  /** For data, whose widths vary: a branch for each byte would be mispredicted, so eight go at once. */
   private longVarint(low: number, high: number): void {
-    let at = this.reserve(12);
-    let rest = low;
-    for (let upper = high; (upper | (rest >>> 28)) !== 0; upper >>>= 28) {
-      this.view.setInt32(at, spread(rest) | 0x80808080, true);
-      at += 4;
-      rest = (rest >>> 28) | (upper << 4);
-    }
+    const at = this.reserve(10);
+    const { view } = this;
+    const highZeros = Math.clz32(high);
+    const bits = 64 - highZeros - (Math.clz32(low | 1) & -(highZeros >> 5));
     // Multiplying by 37 / 256 divides by seven.
-    const size = ((38 - Math.clz32(rest | 1)) * 37) >> 8;
-    this.view.setInt32(at, spread(rest) | (0x808080 >>> (32 - 8 * size)), true);
+    const size = ((bits + 6) * 37) >> 8;
+    view.setInt32(at, spread(low) | CONTINUATIONS[size + 4], true);
+    view.setInt32(at + 4, spread((low >>> 28) | (high << 4)) | CONTINUATIONS[size], true);
+    if (size > 8) view.setUint16(at + 8, (high >>> 24) | ((high >>> 31) << 8), true);
     this.position = at + size;
   }
 
   /** Returns the low half of a 64-bit integer, and leaves the rest in `high`. */
   private split(value: unknown, signed: boolean): number {
-    if (Number.isSafeInteger(value) && (signed || (value as number) >= 0)) {
-      this.high = Math.floor((value as number) / TWO_32) | 0;
-      return (value as number) | 0;
+    if (
+      typeof value === "number" &&
+      Math.floor(value) === value &&
+      value <= Number.MAX_SAFE_INTEGER &&
+      value >= (signed ? Number.MIN_SAFE_INTEGER : 0)
+    ) {
+      this.high = Math.floor(value * 2 ** -32) | 0;
+      return value | 0;
     }
     if (
       typeof value !== "bigint" ||
@@ -115,10 +120,6 @@ export class Output extends ByteWriter {
   }
 
   zigzag64(value: unknown): void {
-    if (typeof value === "number" && (value | 0) === value) {
-      this.longVarint(zigzag(value), 0);
-      return;
-    }
     const low = this.split(value, true);
     const sign = this.high >> 31;
     this.longVarint((low << 1) ^ sign, ((this.high << 1) | (low >>> 31)) ^ sign);
@@ -203,7 +204,7 @@ export class Output extends ByteWriter {
 
   bool(value: unknown): void {
     if (typeof value !== "boolean") throw wrongType("a boolean", value);
-    this.byte(value ? 1 : 0);
+    this.byte(+value);
   }
 
   varintBool(value: unknown): void {
@@ -230,7 +231,7 @@ export class Output extends ByteWriter {
     if (
       length < SHORT_TEXT &&
       position + SHORT_TEXT < buffer.length &&
-      copyAscii(value, length, buffer, position + 1)
+      copyAscii(value, length, this.view, position + 1)
     ) {
       buffer[position] = length << shift;
       this.position = position + 1 + length;

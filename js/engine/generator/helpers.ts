@@ -1,5 +1,5 @@
 import { Fault } from "../../model/fault.js";
-import { kindOf, type Row } from "../../model/values.js";
+import { asRecord, kindOf, type Row } from "../../model/values.js";
 
 const UNUSUAL = /* @__PURE__ */ new Fault("UNUSUAL", "generated code leaves this value to the interpreter");
 
@@ -11,6 +11,12 @@ export function giveUp(): never {
 /** The keys of a plain object that stands for a map. */
 export function objectKeys(value: unknown): string[] {
   return kindOf(value) === "object" ? Object.keys(value as Row) : giveUp();
+}
+
+/** Checks a row, and returns a constructor that marks others like it. */
+export function recordClass(value: unknown): unknown {
+  const made: unknown = asRecord(value).constructor;
+  return typeof made === "function" && made.prototype === Object.getPrototypeOf(value) ? made : Object;
 }
 
 export function asMap(value: unknown): Map<unknown, unknown> {

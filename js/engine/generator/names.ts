@@ -1,6 +1,6 @@
 import type { Step } from "../../model/logical/conversion.js";
 import type { Type } from "../../model/types.js";
-import type { Plan } from "../../plan/plan.js";
+import { asNullable, type Plan } from "../../plan/plan.js";
 import { pascalCase, type Scope } from "./scope.js";
 
 function typeName(type: Type): string {
@@ -27,6 +27,18 @@ function typeName(type: Type): string {
 export function planName(plan: Plan): string {
   const suffix = plan.op === "frame" ? "Frame" : plan.op === "nest" ? "Level" : "";
   return typeName(plan.type).slice(-60) + suffix;
+}
+
+/**
+ * What a plan's function is declared under. Optional plain scalars of one kind share theirs: V8 inlines
+ * little into a wide record, so that each field should cost one call, to code that is in the cache.
+ */
+export function sharedIdentity(plan: Plan): Plan | string {
+  if (plan.op !== "choice") return plan;
+  const nullable = asNullable(plan);
+  const item = nullable?.item;
+  if (item?.op !== "scalar" || ("logical" in item.type && item.type.logical)) return plan;
+  return [plan.selector, plan.mayBeMissing, nullable?.nullCase, item.wire, typeName(item.type)].join();
 }
 
 /** A local variable for a field. The `$` keeps it apart from keywords and from every other name. */

@@ -25,6 +25,10 @@ export class TapeReadGenerator extends ReadGenerator {
     return NEXT_WORD;
   }
 
+  protected override field(plan: Plan): string {
+    return this.expression(plan);
+  }
+
   protected override body(plan: Plan): string[] {
     return ["const { words, view, ascii } = r;", "let a, b;", ...super.body(plan)];
   }

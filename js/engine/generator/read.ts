@@ -20,12 +20,15 @@ import type { Read } from "../interpreter/wire-calls.js";
 import { newNumberList } from "../lists.js";
 import { enumNames, readSteps, readsKeyText } from "../steps.js";
 import { giveUp } from "./helpers.js";
-import { fieldVariables, planName, stepCall } from "./names.js";
+import { fieldVariables, planName, sharedIdentity, stepCall } from "./names.js";
 import { taggedReadBody } from "./read-tagged.js";
 import { block, indent, literal, member, propertyKey, type Scope } from "./scope.js";
 
 /** V8 is slow with a larger literal or list of arguments, so wider rows are filled after they are made. */
 const MAX_LITERAL_KEYS = 120;
+
+/** In a wider record V8 leaves most calls as calls, so an optional is read by one rather than two. */
+const MAX_INLINED_FIELDS = 30;
 
 /** Writes the JS that reads a plan's values from a `Cursor` named `r`. */
 export class ReadGenerator {
@@ -44,7 +47,7 @@ export class ReadGenerator {
   /** Declares a function `(r) => value`, and returns its name. */
   functionFor(plan: Plan): string {
     const { scope } = this;
-    return scope.declare(plan, "read", `read${planName(plan)}`, (name) =>
+    return scope.declare(sharedIdentity(plan), "read", `read${planName(plan)}`, (name) =>
       block(`function ${name}(r${scope.typed(": Cursor")})${scope.typed(": unknown")}`, this.body(plan)),
     );
   }
@@ -203,16 +206,23 @@ export class ReadGenerator {
     ];
   }
 
+  protected field(plan: Plan, fieldCount: number): string {
+    const isShared = fieldCount > MAX_INLINED_FIELDS && sharedIdentity(plan) !== plan;
+    return isShared ? `${this.functionFor(plan)}(r)` : this.expression(plan);
+  }
+
   private record({ type, steps }: RecordPlan): string[] {
     if (steps.every(({ field }, index) => field === index)) {
       return this.returnRow(
         type,
-        steps.map(({ item }) => this.expression(item)),
+        steps.map(({ item }) => this.field(item, steps.length)),
       );
     }
     const variables = fieldVariables(fieldKeys(type, this.settings));
     const reads = steps.flatMap(({ field, item }) =>
-      field === SKIPPED ? this.skip(item) : [`const ${variables[field]} = ${this.expression(item)};`],
+      field === SKIPPED
+        ? this.skip(item)
+        : [`const ${variables[field]} = ${this.field(item, steps.length)};`],
     );
     return [...reads, ...this.returnRow(type, variables)];
   }

@@ -1,7 +1,7 @@
 import { conversionOf } from "../../model/logical/conversion.js";
 import type { Settings } from "../../model/options.js";
 import { bareBranches, fieldKeys } from "../../model/shape.js";
-import { type MapType, mayBeNull, type RecordType, type UnionType } from "../../model/types.js";
+import type { MapType, RecordType, UnionType } from "../../model/types.js";
 import { asList, asRecord, kindOf, ownKey, refuseExtraKeys, wrapperKey } from "../../model/values.js";
 import {
   asNullable,
@@ -12,9 +12,10 @@ import {
   type RecordPlan,
 } from "../../plan/plan.js";
 import { isInheritedKey, selectorValue } from "../interpreter/write-parts.js";
+import { integerRunWriter } from "../kernel/integer-runs.js";
 import { enumNumbers } from "../steps.js";
-import { asMap, giveUp, objectKeys } from "./helpers.js";
-import { fieldVariables, planName, stepCall } from "./names.js";
+import { asMap, giveUp, objectKeys, recordClass } from "./helpers.js";
+import { fieldVariables, planName, sharedIdentity, stepCall } from "./names.js";
 import { block, indent, literal, member, type Scope } from "./scope.js";
 import { taggedWriteBody } from "./write-tagged.js";
 
@@ -39,7 +40,7 @@ export class WriteGenerator {
   functionFor(plan: Plan): string {
     const { scope } = this;
     const parameters = `w${scope.typed(": Output")}, value${scope.typed(": unknown")}`;
-    return scope.declare(plan, "write", `write${planName(plan)}`, (name) =>
+    return scope.declare(sharedIdentity(plan), "write", `write${planName(plan)}`, (name) =>
       block(`function ${name}(${parameters})${scope.typed(": void")}`, this.body(plan)),
     );
   }
@@ -79,7 +80,7 @@ export class WriteGenerator {
           ...this.inline(plan.item, "item"),
         ]);
         const start = [`const items = ${scope.refer(asList)}(value);`, "const count = items.length;"];
-        return [...start, ...counted(plan.framing, "count", loop)];
+        return [...start, ...counted(plan.framing, "count", this.orRun(plan.item, loop))];
       }
       case "map": {
         const { start, count, loop } = this.mapSource(plan.type, "value", plan.unique);
@@ -99,6 +100,12 @@ export class WriteGenerator {
       default:
         return [this.statement(plan, "value")];
     }
+  }
+
+  /** Tries the kernel on `items` before `loop`. Generated files cannot reach it. */
+  orRun(item: Plan, loop: string[]): string[] {
+    const writeRun = !this.scope.isFile && integerRunWriter(item, this.settings);
+    return writeRun ? block(`if (!${this.scope.refer(writeRun)}(w, items))`, loop) : loop;
   }
 
   private enumTable(plan: EnumPlan): string {
@@ -187,13 +194,21 @@ export class WriteGenerator {
     // Testing for a plain object here gives each record an inline cache of its own.
     const start = [
       `const row = value${scope.typed(" as Record<string, unknown>")};`,
-      `if (row?.constructor !== Object) ${scope.refer(asRecord)}(row);`,
+      scope.isFile
+        ? `if (row?.constructor !== Object) ${scope.refer(asRecord)}(row);`
+        : this.classCheck(type),
     ];
     if (this.settings.extraKeys !== "error" && !type.box) return start;
     const allowed = scope.declare(type, "keys", "allowedKeys", (name) => [
       `const ${name} = new Set${scope.typed("<string>")}([${keys.map(literal).join(", ")}]);`,
     ]);
     return [...start, `${scope.refer(refuseExtraKeys)}(row, ${allowed});`];
+  }
+
+  /** Remembers the last class that passed, since telling that an instance is a record is slow. */
+  private classCheck(type: RecordType): string {
+    const known = this.scope.declare(type, "class", "knownClass", (name) => [`let ${name} = Object;`]);
+    return `if (row?.constructor !== Object && row?.constructor !== ${known}) ${known} = ${this.scope.refer(recordClass)}(row);`;
   }
 
   fieldOfRow(key: string): string {
@@ -208,20 +223,15 @@ export class WriteGenerator {
       const held = this.fieldOfRow(keys[field]);
       // A user's converter must not see a missing field; every other writer refuses `undefined` itself.
       const converted = conversionOf(item.type, this.settings)?.opaque;
-      if (!fallback && !converted && !mayBeNull(item.type)) return [this.statement(item, held)];
+      if (!fallback && !converted) return [this.statement(item, held)];
       const name = variables[field];
-      const write = this.inline(item, name);
+      const write = this.statement(item, name);
       const start = `const ${name} = ${held};`;
-      if (!fallback)
-        return [
-          start,
-          ...(converted ? [`if (${name} === undefined) ${this.scope.refer(giveUp)}();`] : []),
-          ...write,
-        ];
+      if (!fallback) return [start, `if (${name} === undefined) ${this.scope.refer(giveUp)}();`, write];
       const bytes = this.scope.declare(step, "default", "defaultBytes", (constant) => [
         `const ${constant} = new Uint8Array([${fallback().join(", ")}]);`,
       ]);
-      return [start, `if (${name} === undefined) w.raw(${bytes});`, `else ${write[0]}`, ...write.slice(1)];
+      return [start, `if (${name} === undefined) w.raw(${bytes});`, `else ${write}`];
     });
     return [...this.rowStart(type, keys), ...fields];
   }

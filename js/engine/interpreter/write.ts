@@ -16,6 +16,7 @@ import {
   type RecordPlan,
   type ScalarPlan,
 } from "../../plan/plan.js";
+import { integerRunWriter } from "../kernel/integer-runs.js";
 import { enumNumbers } from "../steps.js";
 import { WIRE_CALLS, type Write } from "./wire-calls.js";
 import { entriesWriter, fieldGetter, selectorValue } from "./write-parts.js";
@@ -75,12 +76,13 @@ export function writeCompiler(settings: Settings): (plan: Plan) => Write {
 
   function list(plan: ListPlan): Write {
     const write = compile(plan.item);
+    const writeRun = integerRunWriter(plan.item, settings);
     const blocked = plan.framing === "blocked";
     return (w, value) => {
       const items = asList(value);
       const count = items.length;
       w.varint(blocked ? count * 2 : count);
-      let index = 0;
+      let index = writeRun?.(w, items) ? count : 0;
       try {
         for (; index < count; index++) write(w, items[index]);
       } catch (error) {

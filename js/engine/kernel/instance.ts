@@ -14,6 +14,14 @@ export interface KernelExports {
   finishBuffers(first: number, last: number): void;
   run(sink: Sink, body: number, segments: number, count: number): Status;
   int64sToDoubles(start: number, count: number): number;
+  encodeWholeDoubles(
+    start: number,
+    end: number,
+    lowest: number,
+    highest: number,
+    shift: number,
+    out: number,
+  ): number;
   isUtf8(start: number, end: number): number;
 }
 

@@ -1,3 +1,4 @@
+import { platform } from "#platform/core";
 import { concatBytes } from "../../../io/byte-queue.js";
 import type { Transform } from "../../../io/compression/index.js";
 import { MiB } from "../../../model/limits.js";
@@ -71,7 +72,8 @@ export class FrameQueue {
 
 function frame(bytes: Uint8Array, count: number, marker: Uint8Array): Uint8Array {
   const head = [...zigzagBytes(count), ...zigzagBytes(bytes.length)];
-  const framed = new Uint8Array(head.length + bytes.length + marker.length);
+  const size = head.length + bytes.length + marker.length;
+  const framed = new Uint8Array(platform.allocateDirty?.(size) ?? new ArrayBuffer(size));
   framed.set(head);
   framed.set(bytes, head.length);
   framed.set(marker, head.length + bytes.length);
