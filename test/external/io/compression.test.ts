@@ -65,9 +65,7 @@ describe.each(["js", "wasm"])("on %s", (engine) => {
     ["deflate", "zlib.decompress(data, -15)"],
     ["zstandard", "zstandard.decompress(data)"],
   ])("writes %s that Python reads", async (name, expression) => {
-    const blocks = await Promise.all(
-      INPUTS.map(compressorFor(name, { engine: name === "zstandard" ? "auto" : engine })),
-    );
+    const blocks = await Promise.all(INPUTS.map(compressorFor(name, { engine })));
     expect(same(python(expression, blocks))).toEqual(ALL_SAME);
   });
 });

@@ -1,5 +1,5 @@
 import { deflateRawSync, deflateSync, inflateRawSync, crc32 as zlibCrc32 } from "node:zlib";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { kernelCounts } from "../../../js/engine/kernel/instance.js";
 import { compressorFor, decompressorFor } from "../../../js/io/compression/index.js";
 import { inflatePortable } from "../../../js/io/compression/inflate-portable.js";
@@ -30,7 +30,7 @@ describe.each(["js", "wasm"])("on %s", (engine) => {
     "%s reads what it writes, though the input changes meanwhile",
     async (name) => {
       const random = seeded(1);
-      const pack = compressorFor(name, { engine: name === "zstd" ? "auto" : engine });
+      const pack = compressorFor(name, { engine });
       const unpack = await decompressor(name, { engine });
       for (const size of [0, 1, 100, 3000, 65_536, 150_000]) {
         const original = compressible(random, size);
@@ -148,17 +148,6 @@ it("deflate in JS does not go through what follows the stream", () => {
 
 it.each([undefined, 1])("deflate on the web writes what zlib reads, at level %s", async (level) => {
   expect(inflateRawSync(await (await web.deflater(level))(TEXT))).toEqual(TEXT);
-});
-
-it("zstandard says why it cannot be written where there is no library", async () => {
-  vi.doMock("#platform/compression", () => web);
-  vi.resetModules();
-  const onWeb = await import("../../../js/io/compression/index.js");
-  await expect(onWeb.compressorFor("zstandard", { engine: "auto" })(TEXT)).rejects.toMatchObject({
-    code: "UNSUPPORTED",
-    message: expect.stringMatching(/use deflate or snappy/),
-  });
-  vi.doUnmock("#platform/compression");
 });
 
 describe("a compression of the user's", () => {

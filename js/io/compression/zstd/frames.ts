@@ -3,7 +3,7 @@ import type { ForwardReader } from "../forward-reader.js";
 import { damaged } from "../output.js";
 
 export const FORMAT = "zstandard";
-const MAGIC = 0xfd2fb528;
+export const MAGIC = 0xfd2fb528;
 export const MAX_BLOCK_BYTES = 128 * 1024;
 
 export const enum BlockType {
