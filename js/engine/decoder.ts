@@ -20,7 +20,7 @@ import { textBytes } from "./kernel/link.js";
 import { tapePlan } from "./kernel/tape-plan.js";
 import { lazy } from "./lazy.js";
 import { newList } from "./lists.js";
-import { allowanceFor, countOnly, Failure, Pipeline, type Task } from "./pipeline.js";
+import { countOnly, Failure, Pipeline, type Task } from "./pipeline.js";
 
 /** From how many bytes the kernel makes up for the cost of a call, by job. `npm run bench auto` checks them. */
 const KERNEL_FROM = { rows: 2048, check: 256, columns: 0, json: 0 };
@@ -172,7 +172,7 @@ export class Decoder {
         r.open(bytes);
         r.depth = r.emptyItems = 0;
         r.spent = bytes.length;
-        r.allowance = allowanceFor(bytes.length, r.limits.buildBytes);
+        r.allowance = pipeline.jsAllowanceFor(bytes.length);
         const value = read(r.spend(pipeline.metered.cost));
         if (r.position === r.end) return value;
       } catch {

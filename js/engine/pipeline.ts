@@ -4,6 +4,7 @@ import { MiB } from "../model/limits.js";
 import type { Settings } from "../model/options.js";
 import { takesBytes } from "../plan/measure.js";
 import type { Metered } from "../plan/meter.js";
+import { allPlans } from "../plan/rewrite.js";
 import { Cursor } from "./cursor.js";
 import type { Feed } from "./feed.js";
 import type { Specializer } from "./generator/compile.js";
@@ -33,6 +34,9 @@ export function allowanceFor(inputBytes: number, limit: number): number {
   return Math.min(limit, 32 * MiB + 32 * inputBytes);
 }
 
+/** V8 keeps a row with more fields as a hash table, which takes about eight times what the meter counts. */
+const MAX_COMPACT_FIELDS = 256;
+
 /**
  * Runs one metered plan on the engines in turn: the kernel, generated code, then the interpreter. The
  * first two only notice that they cannot go on, so every error comes from the interpreter.
@@ -42,6 +46,7 @@ export class Pipeline {
   readonly interpreted: () => Read;
   readonly checker: () => Read;
   private readonly rootIsEmpty: boolean;
+  private readonly hasBulkyRows: boolean;
   private idleCursor: Cursor | undefined;
 
   constructor(
@@ -54,6 +59,14 @@ export class Pipeline {
     this.interpreted = lazy(() => readCompiler(settings)(plan));
     this.checker = lazy(() => checkCompiler(settings)(plan));
     this.rootIsEmpty = !takesBytes(plan);
+    this.hasBulkyRows = allPlans(plan).some(
+      ({ type }) => type.kind === "record" && type.fields.length > MAX_COMPACT_FIELDS,
+    );
+  }
+
+  /** As `allowanceFor`, but for engines that fill the JS heap as they go, which may be a small one. */
+  jsAllowanceFor(inputBytes: number): number {
+    return Math.min(this.settings.limits.buildBytes, 8 * MiB + (this.hasBulkyRows ? 4 : 32) * inputBytes);
   }
 
   /** A user's converter may call back into the same codec, so a cursor is lent to one call at a time. */
@@ -96,16 +109,12 @@ export class Pipeline {
     return this.rootIsEmpty && feed.counts !== "one" ? undefined : task.kernel()(feed, limits);
   }
 
-  private runEngines<Result>(
-    task: Task<Result>,
-    feed: Feed,
-    limits: RunLimits,
-    bytes: number,
-  ): Result | Failure {
-    const fromKernel = this.runKernel(task, feed, limits, bytes);
-    if (fromKernel !== undefined) return fromKernel;
+  private runJsEngines<Result>(task: Task<Result>, feed: Feed, limits: RunLimits): Result | Failure {
     const generated = this.generated();
     const result = generated && this.runJs(task, generated, feed, limits);
+    // Measuring comes next, and gives the error if there is one.
+    const mayFit = limits.allowance < this.settings.limits.buildBytes;
+    if (result instanceof Failure && result.isOverAllowance && mayFit) return result;
     return result === undefined || result instanceof Failure
       ? this.runJs(task, this.interpreted(), feed, limits)
       : result;
@@ -115,8 +124,10 @@ export class Pipeline {
   run<Result>(task: Task<Result>, feed: Feed, quota: number): Result {
     const bytes = feed.bytesLeft();
     const limit = this.settings.limits.buildBytes;
-    const allowance = allowanceFor(bytes, limit);
-    let result = this.runEngines(task, feed, this.limitsFor(quota, allowance), bytes);
+    const fromKernel = this.runKernel(task, feed, this.limitsFor(quota, allowanceFor(bytes, limit)), bytes);
+    if (fromKernel !== undefined) return fromKernel;
+    const allowance = this.jsAllowanceFor(bytes);
+    let result = this.runJsEngines(task, feed, this.limitsFor(quota, allowance));
     if (result instanceof Failure && result.isOverAllowance && allowance < limit) {
       const limits = this.limitsFor(quota, limit);
       const measured = this.runJs(
@@ -125,7 +136,10 @@ export class Pipeline {
         feed.copy(),
         limits,
       );
-      result = measured instanceof Failure ? measured : this.runEngines(task, feed, limits, bytes);
+      result =
+        measured instanceof Failure
+          ? measured
+          : (this.runKernel(task, feed, limits, bytes) ?? this.runJsEngines(task, feed, limits));
     }
     if (result instanceof Failure)
       throw publicError(result.error, DecodeError, { index: result.where.index });

@@ -15,19 +15,32 @@ function recordsIn(type: Type): RecordType[] {
   return type.kind === "record" && !type.box ? [type] : childTypes(type).flatMap(recordsIn);
 }
 
+/** The types that each key may have, one level below `types`. */
+function typesByKey(types: readonly Type[], settings: Settings): Map<string, Type[]> {
+  const found = new Map<string, Type[]>();
+  for (const record of new Set(types.flatMap(recordsIn))) {
+    for (const [index, key] of fieldKeys(record, settings).entries()) {
+      if (!found.has(key)) found.set(key, []);
+      found.get(key)?.push(record.fields[index].type);
+    }
+  }
+  return found;
+}
+
 function parsePaths(root: Type, paths: readonly string[], settings: Settings): Selection {
   const top: Selection = new Map();
+  const roots = [root];
+  const levels = new Map<Type[], Map<string, Type[]>>();
   for (const path of paths) {
     let level: Selection | undefined = top;
-    let types = [root];
+    let types = roots;
     for (let rest: string | undefined = path; rest !== undefined; ) {
-      const known = [...new Set(types.flatMap(recordsIn))].flatMap((record) =>
-        fieldKeys(record, settings).map((key, index) => ({ key, type: record.fields[index].type })),
-      );
+      const known = levels.get(types) ?? typesByKey(types, settings);
+      levels.set(types, known);
       // A file's header may have a dot inside a name.
-      const key: string = known.some((field) => field.key === rest) ? rest : rest.split(".")[0];
-      types = known.filter((field) => field.key === key).map(({ type }) => type);
-      if (types.length === 0) throw unknownField(path, key, known);
+      const key: string = known.has(rest) ? rest : rest.split(".")[0];
+      types = known.get(key) ?? [];
+      if (types.length === 0) throw unknownField(path, key, [...known.keys()]);
       rest = key === rest ? undefined : rest.slice(key.length + 1);
       if (rest === undefined) level?.set(key, undefined);
       else if (!level?.has(key)) level?.set(key, new Map());
@@ -37,8 +50,8 @@ function parsePaths(root: Type, paths: readonly string[], settings: Settings): S
   return top;
 }
 
-function unknownField(path: string, key: string, known: { key: string }[]): VarlaneError {
-  const names = known.slice(0, 30).map((field) => quote(field.key));
+function unknownField(path: string, key: string, known: string[]): VarlaneError {
+  const names = known.slice(0, 30).map(quote);
   const hint = names.length ? `the fields there are ${names.join(", ")}` : "there is no record there";
   const more = known.length > names.length ? ", …" : "";
   return new VarlaneError(

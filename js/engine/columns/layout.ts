@@ -32,6 +32,8 @@ export interface ColumnLayout {
 
 /** What the engines keep for one column, however short. */
 const COLUMN_COST = 4096;
+/** What they keep for each optional above a column, to pad it. */
+const PADDING_COST = 256;
 const MAX_NARROW_BRANCHES = 128;
 
 export function typeIdWidth(node: ColumnNode): number {
@@ -46,7 +48,14 @@ export function layOutColumns(root: Type, settings: Settings): ColumnLayout {
       "a recursive type has no fixed set of columns; read rows or JSON, or select fields that do not recurse",
     );
   }
-  if (count(root) * COLUMN_COST > Math.max(settings.limits.buildBytes, 64 * MiB)) {
+  const cost = memoizeMeasure<Type>(
+    Infinity,
+    (type): number =>
+      COLUMN_COST +
+      (type.kind === "optional" ? count(type) * PADDING_COST : 0) +
+      sumOf(childTypes(type), cost),
+  );
+  if (cost(root) > Math.max(settings.limits.buildBytes, 64 * MiB)) {
     throw limitError("buildBytes", settings.limits);
   }
 
@@ -83,10 +92,17 @@ export function layOutColumns(root: Type, settings: Settings): ColumnLayout {
 
 /** The zero bytes that stand for a null in a column: pairs of a buffer and a count. Its validity is not among them. */
 export function paddingOf(node: ColumnNode): [buffer: number, width: number][] {
-  const own: [number, number][] = node.slots === undefined ? [] : [[node.slots, node.width]];
-  const whole = (child: ColumnNode): [number, number][] =>
-    child.validity === undefined ? paddingOf(child) : [[child.validity, 1], ...paddingOf(child)];
-  if (node.type.kind === "record") return node.children.flatMap(whole);
-  if (node.type.kind !== "union") return own;
-  return [...own, [node.data as number, typeIdWidth(node)], ...node.children.slice(0, 1).flatMap(whole)];
+  const padding: [number, number][] = [];
+  function add(column: ColumnNode): void {
+    const { type, slots, width, data, children } = column;
+    if (slots !== undefined) padding.push([slots, width]);
+    if (type.kind === "union") padding.push([data as number, typeIdWidth(column)]);
+    else if (type.kind !== "record") return;
+    for (const child of type.kind === "union" ? children.slice(0, 1) : children) {
+      if (child.validity !== undefined) padding.push([child.validity, 1]);
+      add(child);
+    }
+  }
+  add(node);
+  return padding;
 }

@@ -26,6 +26,8 @@ import { block, indent, literal, member, propertyKey, type Scope } from "./scope
 
 /** V8 is slow with a larger literal or list of arguments, so wider rows are filled after they are made. */
 const MAX_LITERAL_KEYS = 120;
+/** Past this, a constructor copies the row each time it grows, which takes quadratic time. */
+const MAX_CONSTRUCTED_KEYS = 256;
 
 /** In a wider record V8 leaves most calls as calls, so an optional is read by one rather than two. */
 const MAX_INLINED_FIELDS = 30;
@@ -259,7 +261,7 @@ export class ReadGenerator {
         ? [`const row${typed} = ${open}`, ...lines, close, ...last, "return row;"]
         : [`return ${open}`, ...lines, close];
     };
-    if (keys.includes("__proto__") || (scope.isFile && !isWide)) {
+    if (keys.includes("__proto__") || keys.length > MAX_CONSTRUCTED_KEYS || (scope.isFile && !isWide)) {
       return finish(
         "{",
         keys.map((key, index) => `${propertyKey(key)}: ${values[index]}`),
