@@ -54,7 +54,7 @@ class Jobs {
           return rowsJob(
             pipeline.metered.plan,
             settings,
-            specializer.readTape?.(tape, settings) ?? readCompiler(settings)(tape),
+            specializer.readTape?.(tape, settings) ?? readCompiler(settings, true)(tape),
           );
         }),
         prefersKernel: (bytes) =>

@@ -3,6 +3,7 @@ import type { Limits } from "../model/limits.js";
 import type { Settings } from "../model/options.js";
 import { duplicateKey, isBytes } from "../model/values.js";
 import { ByteWriter, copyAscii, SHORT_TEXT } from "./byte-writer.js";
+import { Cursor } from "./cursor.js";
 import { LateLengths, varintSize, writeVarint } from "./late-lengths.js";
 import { utf8Length } from "./utf8.js";
 
@@ -25,12 +26,15 @@ export class Output extends ByteWriter {
   /** The upper half of the integer that `split` last took. */
   private high = 0;
   private readonly late = new LateLengths();
+  private unknownReader: Cursor | undefined = undefined;
+  private readonly settings: Settings;
   private readonly limits: Limits;
   private readonly replacesInvalid: boolean;
 
   /** @internal */
   constructor(settings: Settings, capacity?: number) {
     super(capacity);
+    this.settings = settings;
     this.limits = settings.limits;
     this.replacesInvalid = settings.invalidUtf8 === "replace";
   }
@@ -269,7 +273,20 @@ export class Output extends ByteWriter {
 
   /** Writes back the fields that a row kept under `$unknown`. */
   unknownFields(value: unknown): void {
-    if (value !== undefined && value !== null) this.raw(checkedBytes(value));
+    if (value === undefined || value === null) return;
+    const bytes = checkedBytes(value);
+    this.unknownReader ??= new Cursor(this.settings);
+    const r = this.unknownReader;
+    r.open(bytes);
+    r.depth = this.depth;
+    try {
+      while (r.position < r.end) r.skipTagged(r.tag(), 0);
+    } catch {
+      throw wrongType("the bytes of whole fields", value);
+    } finally {
+      r.release();
+    }
+    this.raw(bytes);
   }
 
   /** Opens a length-prefixed frame, and returns what `leave` needs. */

@@ -244,3 +244,22 @@ describe("options", () => {
     });
   });
 });
+
+describe.each(ENGINES)("a wide record on the $name", ({ options }) => {
+  it.each([49, 251, 1100])("keeps the order and the values of %i fields", (count) => {
+    const names = Array.from({ length: count }, (_, index) => (index === 40 ? "__proto__" : `f${index}`));
+    const schemaOf = (some) => ({
+      type: "record",
+      name: "Wide",
+      fields: some.map((name) => ({ name, type: ["null", "int"] })),
+    });
+    const entries = names.map((name, index) => [name, index % 3 ? index : null]);
+    const bytes = avro.codec(schemaOf(names), options).encodeMany([Object.fromEntries(entries)]);
+    const read = (some) =>
+      avro.codec(schemaOf(some), { ...options, writerSchema: schemaOf(names) }).decodeMany(bytes)[0];
+    expect(Object.entries(read(names))).toEqual(entries);
+    expect(Object.entries(read(names.slice(0, 40)))).toEqual(entries.slice(0, 40));
+    expect(Object.entries(read(names.slice(41).reverse()))).toEqual(entries.slice(41).reverse());
+    expect(Object.getPrototypeOf(read(names))).toBe(Object.prototype);
+  });
+});

@@ -8,6 +8,7 @@ import { enumNames, readSteps } from "../steps.js";
 import { flattenMap, giveUp } from "./helpers.js";
 import { fieldVariables, stepCall } from "./names.js";
 import type { ReadGenerator } from "./read.js";
+import { returnRow } from "./rows.js";
 import { block, indent, literal, member } from "./scope.js";
 
 /** The zero value as source text, if it is simple enough to have one. */
@@ -124,7 +125,7 @@ export function taggedReadBody(generator: ReadGenerator, plan: TaggedPlan): stri
     loop.push("(unknown ??= []).push(start, r.position);");
     last.push(`if (unknown) row[${literal(UNKNOWN_KEY)}] = r.join(unknown);`);
   }
-  const ending = generator.returnRow(plan.type, values, last);
+  const ending = returnRow(scope, plan.type, keys, values, last);
   const head = plan.group === undefined ? "while (r.position < r.end)" : "for (;;)";
   return [...declarations, ...block(head, loop), ...checks, ...ending];
 }

@@ -29,7 +29,7 @@ export class TapeReadGenerator extends ReadGenerator {
     return this.expression(plan);
   }
 
-  protected override body(plan: Plan): string[] {
-    return ["const { words, view, ascii } = r;", "let a, b;", ...super.body(plan)];
+  protected override prologue(): string[] {
+    return ["const { words, view, ascii } = r;", "let a, b;"];
   }
 }

@@ -1,6 +1,6 @@
 import type { Settings } from "../../model/options.js";
 import { bareBranches, fieldKeys } from "../../model/shape.js";
-import type { RecordType, Type, UnionType } from "../../model/types.js";
+import type { Type, UnionType } from "../../model/types.js";
 import { setKey } from "../../model/values.js";
 import { itemsTakeBytes } from "../../plan/measure.js";
 import {
@@ -22,12 +22,8 @@ import { enumNames, readSteps, readsKeyText } from "../steps.js";
 import { giveUp } from "./helpers.js";
 import { fieldVariables, planName, sharedIdentity, stepCall } from "./names.js";
 import { taggedReadBody } from "./read-tagged.js";
-import { block, indent, literal, member, propertyKey, type Scope } from "./scope.js";
-
-/** V8 is slow with a larger literal or list of arguments, so wider rows are filled after they are made. */
-const MAX_LITERAL_KEYS = 120;
-/** Past this, a constructor copies the row each time it grows, which takes quadratic time. */
-const MAX_CONSTRUCTED_KEYS = 256;
+import { blankRow, inParts, isWide, returnRow } from "./rows.js";
+import { block, literal, member, propertyKey, type Scope } from "./scope.js";
 
 /** In a wider record V8 leaves most calls as calls, so an optional is read by one rather than two. */
 const MAX_INLINED_FIELDS = 30;
@@ -50,7 +46,10 @@ export class ReadGenerator {
   functionFor(plan: Plan): string {
     const { scope } = this;
     return scope.declare(sharedIdentity(plan), "read", `read${planName(plan)}`, (name) =>
-      block(`function ${name}(r${scope.typed(": Cursor")})${scope.typed(": unknown")}`, this.body(plan)),
+      block(`function ${name}(r${scope.typed(": Cursor")})${scope.typed(": unknown")}`, [
+        ...this.prologue(),
+        ...this.body(plan),
+      ]),
     );
   }
 
@@ -71,6 +70,11 @@ export class ReadGenerator {
       default:
         return (cursor === "r" && this.inline(plan)) || `${this.functionFor(plan)}(${cursor})`;
     }
+  }
+
+  /** What every function starts with. */
+  protected prologue(): string[] {
+    return [];
   }
 
   protected call(method: string, cursor: string): string {
@@ -94,7 +98,7 @@ export class ReadGenerator {
     return `${this.selector(plan as ChoicePlan)} === ${nullable.nullCase} ? null : ${this.expression(nullable.item)}`;
   }
 
-  protected body(plan: Plan): string[] {
+  private body(plan: Plan): string[] {
     const inline = this.inline(plan);
     if (inline) return [`return ${inline};`];
     switch (plan.op) {
@@ -213,20 +217,32 @@ export class ReadGenerator {
     return isShared ? `${this.functionFor(plan)}(r)` : this.expression(plan);
   }
 
-  private record({ type, steps }: RecordPlan): string[] {
-    if (steps.every(({ field }, index) => field === index)) {
-      return this.returnRow(
-        type,
-        steps.map(({ item }) => this.field(item, steps.length)),
+  private record(plan: RecordPlan): string[] {
+    const { scope } = this;
+    const { type, steps } = plan;
+    const keys = fieldKeys(type, this.settings);
+    const read = (item: Plan): string => this.field(item, steps.length);
+    const readInto = (target: (field: number) => string): string[][] =>
+      steps.map(({ field, item }) =>
+        field === SKIPPED ? this.skip(item) : [`${target(field)} = ${read(item)};`],
       );
+    if (isWide(keys)) {
+      const fields = readInto((field) => member("row", keys[field]));
+      const calls = inParts(scope, `read${planName(plan)}Part`, ["r", "Cursor"], fields, this.prologue());
+      return [`const row = ${blankRow(scope, type, keys)};`, ...calls, "return row;"];
     }
-    const variables = fieldVariables(fieldKeys(type, this.settings));
-    const reads = steps.flatMap(({ field, item }) =>
-      field === SKIPPED
-        ? this.skip(item)
-        : [`const ${variables[field]} = ${this.field(item, steps.length)};`],
-    );
-    return [...reads, ...this.returnRow(type, variables)];
+    if (steps.every(({ field }, index) => field === index))
+      return returnRow(
+        scope,
+        type,
+        keys,
+        steps.map(({ item }) => read(item)),
+      );
+    const variables = fieldVariables(keys);
+    return [
+      ...readInto((field) => `const ${variables[field]}`).flat(),
+      ...returnRow(scope, type, keys, variables),
+    ];
   }
 
   private skip(plan: Plan): string[] {
@@ -247,39 +263,5 @@ export class ReadGenerator {
     const [first, second] = plan.cases.map((item) => this.inlineSkip(item));
     if (first === undefined || second === undefined) return undefined;
     return `if (${this.selector(plan)} === 0) { ${first} } else { ${second} }`;
-  }
-
-  /** Statements that build a row and return it. `last` may add to it first, as `row`. */
-  returnRow(type: RecordType, values: string[], last: string[] = []): string[] {
-    const { scope } = this;
-    const keys = fieldKeys(type, this.settings);
-    const typed = scope.typed(": Record<string, unknown>");
-    const isWide = keys.length > MAX_LITERAL_KEYS;
-    const finish = (open: string, parts: string[], close: string): string[] => {
-      const lines = indent(parts.map((part) => `${part},`));
-      return last.length
-        ? [`const row${typed} = ${open}`, ...lines, close, ...last, "return row;"]
-        : [`return ${open}`, ...lines, close];
-    };
-    if (keys.includes("__proto__") || keys.length > MAX_CONSTRUCTED_KEYS || (scope.isFile && !isWide)) {
-      return finish(
-        "{",
-        keys.map((key, index) => `${propertyKey(key)}: ${values[index]}`),
-        "};",
-      );
-    }
-    // A constructor of plain objects has no allocation site: see lists.ts.
-    const inputs = isWide ? [] : fieldVariables(keys);
-    const maker = scope.declare(type, "row", "Row", (name) => [
-      ...block(
-        `function ${name}(${scope.typed(`this${typed}`) || inputs.join(", ")})${scope.typed(": void")}`,
-        keys.map((key, index) => `${member("this", key)} = ${inputs[index] ?? "null"};`),
-      ),
-      `${name}.prototype = Object.prototype;`,
-    ]);
-    if (!isWide) return finish(`new ${maker}(`, values, ");");
-    const create = scope.typed(`(${maker} as unknown as new () => Record<string, unknown>)`) || maker;
-    const stores = keys.map((key, index) => `${member("row", key)} = ${values[index]};`);
-    return [`const row = new ${create}();`, ...stores, ...last, "return row;"];
   }
 }

@@ -16,7 +16,8 @@ import { integerRunWriter } from "../kernel/integer-runs.js";
 import { enumNumbers } from "../steps.js";
 import { asMap, giveUp, objectKeys, recordClass } from "./helpers.js";
 import { fieldVariables, planName, sharedIdentity, stepCall } from "./names.js";
-import { block, indent, literal, member, type Scope } from "./scope.js";
+import { inParts, isWide } from "./rows.js";
+import { block, indent, literal, member, pascalCase, type Scope } from "./scope.js";
 import { taggedWriteBody } from "./write-tagged.js";
 
 /** How to write a map: `count` is valid after `start`, and `loop` runs its body with `key` and `item` set. */
@@ -218,7 +219,7 @@ export class WriteGenerator {
   private record({ type, steps }: RecordPlan): string[] {
     const keys = fieldKeys(type, this.settings);
     const variables = fieldVariables(keys);
-    const fields = steps.flatMap((step) => {
+    const fields = steps.map((step) => {
       const { field, item, fallback } = step;
       const held = this.fieldOfRow(keys[field]);
       // A user's converter must not see a missing field; every other writer refuses `undefined` itself.
@@ -233,7 +234,10 @@ export class WriteGenerator {
       ]);
       return [start, `if (${name} === undefined) w.raw(${bytes});`, `else ${write}`];
     });
-    return [...this.rowStart(type, keys), ...fields];
+    const writes = isWide(keys)
+      ? inParts(this.scope, `write${pascalCase(type.name)}Part`, ["w", "Output"], fields)
+      : fields.flat();
+    return [...this.rowStart(type, keys), ...writes];
   }
 }
 

@@ -18,6 +18,7 @@ import { newList, newNumberList } from "../lists.js";
 import { readsKeyText } from "../steps.js";
 import { checkCompiler } from "./check.js";
 import { taggedCompiler } from "./read-tagged.js";
+import { tapeRecordReader } from "./read-tape.js";
 import { rowMaker } from "./row-maker.js";
 import {
   choiceReader,
@@ -32,7 +33,7 @@ import {
 import type { Read } from "./wire-calls.js";
 
 /** Makes the compiler from a plan to closures that build its values. This is the reference engine. */
-export function readCompiler(settings: Settings): (plan: Plan) => Read {
+export function readCompiler(settings: Settings, readsTape = false): (plan: Plan) => Read {
   const compileCheck = checkCompiler(settings);
   const bareUnions = new Map<UnionType, boolean>();
 
@@ -54,7 +55,7 @@ export function readCompiler(settings: Settings): (plan: Plan) => Read {
       case "branch":
         return branch(plan);
       case "record":
-        return record(plan);
+        return (readsTape && tapeRecordReader(plan, settings, compile)) || record(plan);
       case "tagged":
         return tagged(plan);
       case "default":

@@ -12,8 +12,24 @@ const COPY_SITES: ((template: Row) => Row)[] = [
 ];
 const wideMakers = new Map<string, () => Row>();
 
-function templateOf(keys: readonly string[]): Row {
-  return Object.fromEntries(keys.map((key) => [key, null]));
+/** A constructor of its own gives rows a family of shapes of their own, and room for their keys inside. */
+function plainMaker(): () => Row {
+  function Plain(): void {}
+  Plain.prototype = Object.prototype;
+  return () => new (Plain as unknown as new () => Row)();
+}
+
+/** A row to copy. Made from `{}`, it would turn into a hash table once a wide row with the same first keys existed. */
+export function templateOf(keys: readonly string[]): Row {
+  const template = plainMaker()();
+  for (const key of keys)
+    Object.defineProperty(template, key, {
+      value: null,
+      writable: true,
+      enumerable: true,
+      configurable: true,
+    });
+  return template;
 }
 
 function wideMaker(keys: readonly string[]): () => Row {
@@ -36,9 +52,5 @@ export function rowMaker(keys: readonly string[]): () => Row {
     const template = templateOf(keys);
     return () => ({ ...template });
   }
-  if (keys.length >= WIDE_ROW_KEYS) return wideMaker(keys);
-  // A constructor of its own gives each record's rows room for their keys inside the object.
-  function Plain(): void {}
-  Plain.prototype = Object.prototype;
-  return () => new (Plain as unknown as new () => Row)();
+  return keys.length >= WIDE_ROW_KEYS ? wideMaker(keys) : plainMaker();
 }

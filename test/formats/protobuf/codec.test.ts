@@ -36,6 +36,12 @@ describe.each(ENGINES)("on the $name", ({ options }) => {
         expect(() => call([bytesOf(hex)])).toThrow("field number");
   });
 
+  it("refuses to write unknown bytes that are not whole fields", () => {
+    expect(() => codec.encode({ $unknown: bytesOf("08") })).toThrow(
+      "$unknown: expected the bytes of whole fields",
+    );
+  });
+
   it("writes any alias, and reads the first", () => {
     expect(codec.decode(codec.encode({ e: "ALSO_B" })).e).toBe("B");
   });
