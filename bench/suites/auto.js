@@ -11,6 +11,9 @@ const CALLS = ["decodeMany", "decodeColumns", "validateMany"];
 /** One timed step reads about this many bytes, in different batches, so that no predictor learns them. */
 const STEP_BYTES = 100_000;
 
+/** Noise only adds time, and a median has more of it than the tenth that is at stake, so the best round counts. */
+const TIMING = { rounds: 20, roundMs: 3, summary: (times) => Math.min(...times) };
+
 export async function run(report) {
   const worst = new Map();
   for (const workload of WORKLOADS) {
@@ -36,7 +39,7 @@ export async function run(report) {
           };
           return [engine, step];
         });
-        const { auto, js, wasm } = await measure(Object.fromEntries(contenders), { rounds: 9, roundMs: 8 });
+        const { auto, js, wasm } = await measure(Object.fromEntries(contenders), TIMING);
         const key = `${call} ${size}`;
         worst.set(key, Math.max(worst.get(key) ?? 0, (100 * auto) / Math.min(js, wasm)));
       }

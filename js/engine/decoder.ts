@@ -6,6 +6,7 @@ import type { Type } from "../model/types.js";
 import { meter, type Target } from "../plan/meter.js";
 import type { Layout, Plan } from "../plan/plan.js";
 import { projector } from "../plan/project.js";
+import { allPlans } from "../plan/rewrite.js";
 import { ColumnBuilder } from "./columns/build.js";
 import { layOutColumns } from "./columns/layout.js";
 import { Feed } from "./feed.js";
@@ -22,8 +23,18 @@ import { lazy } from "./lazy.js";
 import { newList } from "./lists.js";
 import { countOnly, Failure, Pipeline, type Task } from "./pipeline.js";
 
-/** From how many bytes the kernel makes up for the cost of a call, by job. `npm run bench auto` checks them. */
-const KERNEL_FROM = { rows: 2048, check: 256, columns: 0, json: 0 };
+/** From how many bytes the kernel makes up for the cost of a call. `npm run bench auto` checks them. */
+const KERNEL_FROM = { check: 48, rows: 900, numberLists: 384, oneRow: 4096 };
+
+/** The kernel reads these many times as fast as JS, where it gains little on other values. */
+function hasNumberLists(root: Plan): boolean {
+  return allPlans(root).some(({ type }) => {
+    const types = type.kind === "record" ? type.fields.map((field) => field.type) : [type];
+    return types.some(
+      (each) => each.kind === "list" && (each.item.kind === "int" || each.item.kind === "float"),
+    );
+  });
+}
 
 /** Reads values from a feed until it is done or they have cost `quota`, and advances it. */
 export type Job<Result> = (feed: Feed, quota: number) => Result;
@@ -48,6 +59,7 @@ class Jobs {
 
     this.rows = lazy(() => {
       const pipeline = this.rowPipeline();
+      const kernelFrom = hasNumberLists(plan) ? KERNEL_FROM.numberLists : KERNEL_FROM.rows;
       return jobOf(pipeline, {
         kernel: lazy(() => {
           const tape = tapePlan(plan, settings);
@@ -58,7 +70,7 @@ class Jobs {
           );
         }),
         prefersKernel: (bytes) =>
-          bytes >= KERNEL_FROM.rows &&
+          bytes >= kernelFrom &&
           (specializer.readTape !== undefined || !pipeline.generated()) &&
           repaysLoading(bytes),
         collect() {
@@ -92,7 +104,7 @@ class Jobs {
       const pipeline = pipelineFor("columns", exactSettings(settings));
       return jobOf(pipeline, {
         kernel: lazy(() => columnsJob(pipeline.metered.plan, settings, layout)),
-        prefersKernel: (bytes) => bytes >= KERNEL_FROM.columns,
+        prefersKernel: () => true,
         collect() {
           const out = new ColumnBuilder(layout);
           return { out, finish: () => out.finish() };
@@ -105,7 +117,7 @@ class Jobs {
       const writer = lazy(() => plainJsonWriter(plan.type, settings));
       return jobOf(pipeline, {
         kernel: lazy(() => jsonJob(pipeline.metered.plan, settings)),
-        prefersKernel: (bytes) => bytes >= KERNEL_FROM.json,
+        prefersKernel: () => true,
         collect() {
           const write = writer();
           let text = "";
@@ -191,7 +203,10 @@ export class Decoder {
   private prepareSingle(): NonNullable<Decoder["single"]> {
     const pipeline = this.one.rowPipeline();
     const { engine, limits } = this.settings;
-    const maxBytes = Math.min(engine === "js" ? Infinity : KERNEL_FROM.rows, limits.messageBytes);
+    const kernelFrom = hasNumberLists(pipeline.metered.plan)
+      ? 2 * KERNEL_FROM.numberLists
+      : KERNEL_FROM.oneRow;
+    const maxBytes = Math.min(engine === "js" ? Infinity : kernelFrom, limits.messageBytes);
     this.single = { pipeline, read: pipeline.generated() ?? pipeline.interpreted(), maxBytes };
     return this.single;
   }

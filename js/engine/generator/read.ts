@@ -22,7 +22,7 @@ import { enumNames, readSteps, readsKeyText } from "../steps.js";
 import { giveUp } from "./helpers.js";
 import { fieldVariables, planName, sharedIdentity, stepCall } from "./names.js";
 import { taggedReadBody } from "./read-tagged.js";
-import { blankRow, inParts, isWide, returnRow } from "./rows.js";
+import { blankRow, inParts, isWide, ROW_TYPE, returnRow } from "./rows.js";
 import { block, literal, member, propertyKey, type Scope } from "./scope.js";
 
 /** In a wider record V8 leaves most calls as calls, so an optional is read by one rather than two. */
@@ -229,7 +229,7 @@ export class ReadGenerator {
     if (isWide(keys)) {
       const fields = readInto((field) => member("row", keys[field]));
       const calls = inParts(scope, `read${planName(plan)}Part`, ["r", "Cursor"], fields, this.prologue());
-      return [`const row = ${blankRow(scope, type, keys)};`, ...calls, "return row;"];
+      return [`const row${scope.typed(ROW_TYPE)} = ${blankRow(scope, type, keys)};`, ...calls, "return row;"];
     }
     if (steps.every(({ field }, index) => field === index))
       return returnRow(

@@ -9,7 +9,7 @@ const MAX_CONSTRUCTED_KEYS = 250;
 /** V8 takes long to optimise a long function and inlines little into it, so a wide row is handled in parts. */
 const FIELDS_PER_PART = 32;
 
-const ROW_TYPE = ": Record<string, unknown>";
+export const ROW_TYPE = ": Record<string, unknown>";
 
 export function isWide(keys: readonly string[]): boolean {
   return keys.length > MAX_LITERAL_KEYS;
