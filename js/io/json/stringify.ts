@@ -20,8 +20,11 @@ export function stringifyJson(root: unknown, indent = 0): string {
     if (typeof value !== "object") return undefined;
     if (value instanceof JsonNumber) return value.text;
     const inner = margin + step;
+    // Adding strings copies nothing, where `join` would copy the innermost text once for each level.
     const enclose = (open: string, parts: string[], close: string): string =>
-      parts.length ? open + inner + parts.join(`,${inner}`) + margin + close : open + close;
+      parts.length
+        ? open + inner + parts.reduce((text, part) => `${text},${inner}${part}`) + margin + close
+        : open + close;
     if (Array.isArray(value)) {
       const items = Array.from(value, (item) => write(item, inner) ?? "null");
       return enclose("[", items, "]");
