@@ -65,6 +65,7 @@ async function runFormats(size) {
   return { milliseconds, bytes: peakBytes - heapUsed - arrayBuffers };
 }
 
-// Compiling varlane's own code would flatter the ratio, so a first run pays for that.
-await runFormats(usual);
+// Compiling varlane's own code would flatter the ratio, so a first run pays for that. Its size differs,
+// or the next would find its schemas compiled already.
+await runFormats(0.8 * usual);
 console.log(JSON.stringify([await runFormats(usual), await runFormats(10 * usual)]));
