@@ -94,9 +94,14 @@ export async function looksLikeSchema(input: Input): Promise<boolean> {
   return /^[\s\ufffd]*[[{/]/.test(head) && !hasSecondRow && SCHEMA_SIGNS.every((sign) => sign.test(head));
 }
 
-/** As `loadSchema`. Standard input has no extension, and is taken for Avro. */
+/** Whether the input is a pipe or a file with no extension, and holds an Avro schema. */
+export async function isUnnamedSchema(input: Input): Promise<boolean> {
+  return extensionOf(input.path) === "" && looksLikeSchema(input);
+}
+
+/** As `loadSchema`, but input with no extension is taken for Avro. */
 export async function loadInputSchema(input: Input, flags: SchemaFlags): Promise<LoadedSchema> {
-  if (input.path !== "-") return loadSchema(input.path, flags);
+  if (extensionOf(input.path) !== "") return loadSchema(input.path, flags);
   const source = await input.open();
   const limits = resolveLimits(flags.setLimit);
   if (await source.fill(limits.schemaBytes + 1)) throw limitError("schemaBytes", limits);

@@ -50,9 +50,10 @@ describe("varlane schema", () => {
     expect(stdout).toMatch(/struct User \{\s+id int64;/);
   });
 
-  it("tells a schema from rows on standard input", async () => {
-    const run = cliWith();
+  it("tells a schema from rows where no extension does", async () => {
     const schema = JSON.stringify(userSchema(), null, 2);
+    const run = cliWith({ user: schema });
+    expect(JSON.parse((await run("schema user")).stdout)).toEqual(userSchema());
     expect(JSON.parse((await run("schema", schema)).stdout)).toEqual(userSchema());
     expect((await run("check", schema)).stdout).toBe("standard input: ok, 1 named type\n");
     const rows = lines(Array(2).fill({ type: "record", fields: 3 }));

@@ -7,10 +7,10 @@ import { forEachInput, type Input } from "../inputs.js";
 import { collect } from "../options.js";
 import {
   checkTypeFlag,
+  isUnnamedSchema,
   type LoadedSchema,
   loadInputSchema,
   loadSchema,
-  looksLikeSchema,
   printWarnings,
   schemaFormatOf,
 } from "../schemas.js";
@@ -95,7 +95,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const logical = { date: false, "timestamp-millis": false } as const;
   const readRows = hasData && (await (await import("../data.js")).prepareReading({ ...flags, logical }));
   await forEachInput(files, async (input) => {
-    const isPipedSchema = input.path === "-" && flags.schema === undefined && (await looksLikeSchema(input));
+    const isPipedSchema = flags.schema === undefined && (await isUnnamedSchema(input));
     if (!readRows || isPipedSchema || isSchema(input.path)) return checkSchema(input, flags);
     await readRows(input, async (rows) => {
       const count = formatCount(await rows.validate(), "row");

@@ -8,6 +8,7 @@ import { collectList, includeOption, limitOption, wholeNumber } from "../options
 import {
   checkTypeFlag,
   extensionOf,
+  isUnnamedSchema,
   type LoadedSchema,
   loadInputSchema,
   loadSchema,
@@ -35,7 +36,7 @@ Examples:
 
 /** A `.json` file may hold a schema or rows. One that fails as a schema is rows, unless it looks like one. */
 async function loadIfSchema(input: Input, flags: Flags): Promise<LoadedSchema | undefined> {
-  if (input.path === "-") return (await looksLikeSchema(input)) ? loadInputSchema(input, flags) : undefined;
+  if (await isUnnamedSchema(input)) return loadInputSchema(input, flags);
   if (!schemaFormatOf(input.path)) return undefined;
   if (extensionOf(input.path) !== ".json" || (await looksLikeSchema(input)))
     return loadSchema(input.path, flags);

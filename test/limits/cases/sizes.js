@@ -1,6 +1,7 @@
 import * as arf from "varlane/arf";
 import * as arfRpc from "varlane/arf/rpc";
 import * as avro from "varlane/avro";
+import * as avroRpc from "varlane/avro/rpc";
 import { convert } from "varlane/convert";
 import * as protobuf from "varlane/protobuf";
 import { drain, FORMATS, join, long, MiB, times, varint } from "../inputs.js";
@@ -17,15 +18,21 @@ function* endless(value) {
   for (;;) yield value;
 }
 
-const SERVICE = "package t; struct Text { value string; } service S { Wait(text Text); }";
+const never = () => new Promise(() => {});
+const SERVICES = {
+  arf: [
+    arfRpc,
+    arf.parse("package t; struct Text { value string; } service S { Wait(text Text); }"),
+    { "t.S": { Wait: never } },
+  ],
+  avro: [avroRpc, '@namespace("t") protocol S { void Wait(string value); }', { Wait: never }],
+};
 
 /** Makes `count` calls that are never answered, and gives the first failure. */
-async function callsAtOnce(count, value) {
-  const schema = arf.parse(SERVICE);
-  const server = await arfRpc.serve("tcp://127.0.0.1:0", schema, {
-    "t.S": { Wait: () => new Promise(() => {}) },
-  });
-  const client = await arfRpc.connect(server.url, schema);
+async function callsAtOnce(format, count, value, options) {
+  const [{ serve, connect }, schema, handlers] = SERVICES[format];
+  const server = await serve("tcp://127.0.0.1:0", schema, handlers, options);
+  const client = await connect(server.url, schema, options);
   try {
     await Promise.all(times(count, () => client.service("t.S").Wait({ value })));
   } finally {
@@ -88,6 +95,12 @@ export const sizes = [
     (text) => protobuf.parse(text, { resolveImport: (path) => `import "a${path}"; //${LONG_TEXT}` }),
     () => 'import "a.proto";',
   ),
-  once("arf: a call's input", "frameBytes", (value) => callsAtOnce(1, value), padding),
-  once("arf: calls at once", "concurrentCalls", () => callsAtOnce(1025, "")),
+  ...Object.keys(SERVICES).map((format) =>
+    once(`${format}: a call's input`, "frameBytes", (value) => callsAtOnce(format, 1, value), padding),
+  ),
+  // At these two limits a connection first waits for room, and in Avro it goes on waiting.
+  once("arf: calls at once", "concurrentCalls", () => callsAtOnce("arf", 1025, "", { stallTimeout: 20 })),
+  once("arf: inputs that handlers hold", "bufferedBytes", () =>
+    callsAtOnce("arf", 100, LONG_TEXT, { limits: { bufferedBytes: MiB }, stallTimeout: 20 }),
+  ),
 ];
