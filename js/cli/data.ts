@@ -18,10 +18,10 @@ import { withProgress } from "./progress.js";
 import { checkTypeFlag, extensionOf, type LoadedSchema, loadSchema } from "./schemas.js";
 import { formatCount, warn } from "./terminal.js";
 
-export type Rows = Pick<Reader<unknown>, "ndjson" | "validate"> & { skipped?: readonly Skipped[] };
+type Rows = Pick<Reader<unknown>, "ndjson" | "validate"> & { skipped?: readonly Skipped[] };
 
 /** Opens one input, and hands its rows to `work`. */
-export type ReadRows = (input: Input, work: (rows: Rows) => Promise<void>) => Promise<void>;
+type ReadRows = (input: Input, work: (rows: Rows) => Promise<void>) => Promise<void>;
 
 type Open = (source: ByteSource, options: StreamOptions, label: string) => Promise<Rows>;
 

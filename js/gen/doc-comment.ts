@@ -2,7 +2,7 @@ import { escapeControls } from "../io/diagnostics/source-file.js";
 import type { Annotated } from "../model/types.js";
 
 /** Text that can neither end its comment nor be taken for a tag, such as `@ts-ignore`, that tools obey. */
-export function commentText(text: string): string {
+function commentText(text: string): string {
   return escapeControls(text.replaceAll("\t", "  ").toWellFormed())
     .replaceAll("*/", "*\\/")
     .replace(/(?<!\w)@|@(?=internal)|#(?=__|\s*source\w*URL)/g, (mark) => `&#${mark.charCodeAt(0)};`)

@@ -3,7 +3,7 @@ import type { Annotated } from "../model/types.js";
 import { KEYWORDS } from "./names.js";
 
 /** How the file that a service is written into spells things. */
-export interface ServiceNames {
+interface ServiceNames {
   /** A name for a new export, as near to `wanted` as is free. */
   declare(wanted: string): string;
   /** The type of a value that was read. */

@@ -10,7 +10,7 @@ import { childPlans, mapChildren, rewriter } from "../plan/rewrite.js";
 import { type SpecialisedCode, UNCOUNTED_DEPTH } from "../runtime/codec.js";
 
 /** The names of the functions for one root. */
-export type FunctionNames = { [Role in keyof SpecialisedCode]: string };
+type FunctionNames = { [Role in keyof SpecialisedCode]: string };
 
 /** Each use of an enum or a record has nodes of its own around it, which would each get a function. */
 function shareRepeats(root: Plan): Plan {
