@@ -1,4 +1,4 @@
-import { compressorFor } from "../io/compression/index.js";
+import { compressorFor } from "../io/compression/compressor.js";
 import { isPath } from "../io/producers.js";
 import { type ByteSource, openSource, type Source } from "../io/source.js";
 import { writeFileAtomically } from "../io/write-file.js";

@@ -1,4 +1,4 @@
-import type { Compressions } from "../io/compression/index.js";
+import type { Compressions } from "../io/compression/compression.js";
 import { usageError } from "../model/errors.js";
 import { describeValue } from "../model/fault.js";
 import { exactSettings, oneOf, resolveOptions, type Settings, type StreamOptions } from "../model/options.js";

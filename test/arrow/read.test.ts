@@ -3,7 +3,7 @@ import { describe, expect, it } from "vitest";
 import { IpcEncoder } from "../../js/arrow/ipc-encoder.js";
 import { decompressLz4 } from "../../js/arrow/read/lz4.js";
 import { openIpc } from "../../js/arrow/read/open.js";
-import { compressorFor } from "../../js/io/compression/index.js";
+import { compressorFor } from "../../js/io/compression/compressor.js";
 import { durationToBytes } from "../../js/model/logical/duration.js";
 import { describeType } from "../../js/model/types.js";
 import { readIpc } from "./support.js";

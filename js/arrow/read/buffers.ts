@@ -1,4 +1,4 @@
-import { type CompressionSettings, decompressorFor } from "../../io/compression/index.js";
+import { type CompressionSettings, decompressorFor } from "../../io/compression/decompressor.js";
 import { viewOf } from "../../io/compression/output.js";
 import { Fault, limitFault } from "../../model/fault.js";
 import { type FlatTable, invalidIpc, sizeAt } from "./flatbuffer.js";

@@ -1,4 +1,4 @@
-export type { Compression, Compressions } from "../../io/compression/index.js";
+export type { Compression, Compressions } from "../../io/compression/compression.js";
 export type { Source } from "../../io/source.js";
 export { type AvroCodecOptions, codec } from "./codec.js";
 export type { ByteRange, Skipped } from "./container/frames.js";

@@ -1,5 +1,5 @@
 import type { ZlibOptions } from "node:zlib";
-import type { Transform } from "../../io/compression/index.js";
+import type { Transform } from "../../io/compression/compression.js";
 import { cutShort, damaged } from "../../io/compression/output.js";
 import { type Limits, limitError, MiB } from "../../model/limits.js";
 import type { ZstdLibrary } from "../libraries.js";

@@ -1,4 +1,4 @@
-import type { Transform } from "../../io/compression/index.js";
+import type { Transform } from "../../io/compression/compression.js";
 import { BoundedOutput } from "../../io/compression/output.js";
 import { LimitError } from "../../model/errors.js";
 import { type Limits, resolveLimits } from "../../model/limits.js";

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
-import { compressorFor, decompressorFor } from "../../../js/io/compression/index.js";
+import { compressorFor } from "../../../js/io/compression/compressor.js";
+import { decompressorFor } from "../../../js/io/compression/decompressor.js";
 import { resolveOptions } from "../../../js/model/options.js";
 import { compressible } from "../../support/compressible.js";
 import { seeded } from "../../support/random.js";

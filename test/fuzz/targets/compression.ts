@@ -1,4 +1,5 @@
-import { compressorFor, decompressorFor } from "../../../js/io/compression/index.js";
+import { compressorFor } from "../../../js/io/compression/compressor.js";
+import { decompressorFor } from "../../../js/io/compression/decompressor.js";
 import { resolveLimits } from "../../../js/model/limits.js";
 import { SAMPLES, TEXT } from "../../io/compression/samples.js";
 import { compressible } from "../../support/compressible.js";

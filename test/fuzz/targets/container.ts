@@ -1,5 +1,5 @@
 import * as avro from "../../../js/formats/avro/index.js";
-import { compressorFor } from "../../../js/io/compression/index.js";
+import { compressorFor } from "../../../js/io/compression/compressor.js";
 import { block, header, MARKER } from "../../support/avro-container.js";
 import { ENGINES } from "../../support/engines.js";
 import { attemptAsync, onEnginesAsync, requireSame } from "../compare.js";

@@ -1,7 +1,8 @@
 import { deflateRawSync, deflateSync, inflateRawSync, crc32 as zlibCrc32 } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { kernelCounts } from "../../../js/engine/kernel/instance.js";
-import { compressorFor, decompressorFor } from "../../../js/io/compression/index.js";
+import { compressorFor } from "../../../js/io/compression/compressor.js";
+import { decompressorFor } from "../../../js/io/compression/decompressor.js";
 import { inflatePortable } from "../../../js/io/compression/inflate-portable.js";
 import { resolveLimits } from "../../../js/model/limits.js";
 import { resolveOptions } from "../../../js/model/options.js";

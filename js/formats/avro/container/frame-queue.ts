@@ -1,6 +1,6 @@
 import { platform } from "#platform/core";
 import { concatBytes } from "../../../io/byte-queue.js";
-import type { Transform } from "../../../io/compression/index.js";
+import type { Transform } from "../../../io/compression/compression.js";
 import { MiB } from "../../../model/limits.js";
 
 /** Enough blocks to keep the platform's threads busy while the next is encoded. */

@@ -1,4 +1,4 @@
-import { standardName } from "../../../io/compression/index.js";
+import { standardName } from "../../../io/compression/compression.js";
 import type { ByteSource } from "../../../io/source.js";
 import { DecodeError } from "../../../model/errors.js";
 import { quote } from "../../../model/fault.js";

@@ -1,6 +1,6 @@
 import type { Decoder } from "../../../engine/decoder.js";
 import { BlockReader, type Reader } from "../../../engine/reader.js";
-import type { Compressions } from "../../../io/compression/index.js";
+import type { Compressions } from "../../../io/compression/compression.js";
 import type { Source } from "../../../io/source.js";
 import { usageError } from "../../../model/errors.js";
 import { describeValue } from "../../../model/fault.js";

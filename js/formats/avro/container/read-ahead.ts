@@ -1,4 +1,5 @@
-import { type Compressions, decompressorFor, type Transform } from "../../../io/compression/index.js";
+import type { Compressions, Transform } from "../../../io/compression/compression.js";
+import { decompressorFor } from "../../../io/compression/decompressor.js";
 import { DataError, relocate } from "../../../model/errors.js";
 import { MiB } from "../../../model/limits.js";
 import type { Settings } from "../../../model/options.js";

@@ -1,4 +1,4 @@
-import { standardName } from "../../../io/compression/index.js";
+import { standardName } from "../../../io/compression/compression.js";
 import { isPath } from "../../../io/producers.js";
 import type { Rows } from "../../../io/row-stream.js";
 import { type ByteSource, openSource } from "../../../io/source.js";

@@ -1,4 +1,5 @@
-import { type Compressions, compressorFor, standardName } from "../../../io/compression/index.js";
+import { type Compressions, standardName } from "../../../io/compression/compression.js";
+import { compressorFor } from "../../../io/compression/compressor.js";
 import { type Rows, rowStream } from "../../../io/row-stream.js";
 import { usageError } from "../../../model/errors.js";
 import { describeValue } from "../../../model/fault.js";

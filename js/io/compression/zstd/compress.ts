@@ -2,7 +2,7 @@ import { zstdLibrary } from "#platform/compression";
 import { ByteWriter } from "../../../engine/byte-writer.js";
 import { lazy } from "../../../engine/lazy.js";
 import type { Settings } from "../../../model/options.js";
-import type { Transform } from "../index.js";
+import type { Transform } from "../compression.js";
 import { FRAGMENT_BYTES, findMatches } from "../matches.js";
 import { type Code, sequenceCodes } from "./codes.js";
 import { BlockType, MAGIC } from "./frames.js";

@@ -1,8 +1,9 @@
 import { hash as xxh64 } from "@intrnl/xxhash64";
 import { zstdLibrary } from "#platform/compression";
 import { type Limits, limitError, MiB } from "../../../model/limits.js";
+import type { Transform } from "../compression.js";
+import type { CompressionSettings } from "../decompressor.js";
 import { ForwardReader } from "../forward-reader.js";
-import type { CompressionSettings, Transform } from "../index.js";
 import { BoundedOutput, damaged } from "../output.js";
 import { BlockDecoder } from "./blocks.js";
 import { BlockType, FORMAT, type Frame, forEachBlock, readFrame } from "./frames.js";
