@@ -4,8 +4,9 @@ import type { Settings } from "../model/options.js";
 import { duplicateKey, isBytes } from "../model/values.js";
 import { ByteWriter, copyAscii, SHORT_TEXT } from "./byte-writer.js";
 import { Cursor } from "./cursor.js";
-import { LateLengths, varintSize, writeVarint } from "./late-lengths.js";
+import { LateLengths } from "./late-lengths.js";
 import { utf8Length } from "./utf8.js";
+import { varintSize, writeVarint } from "./varint-bytes.js";
 
 /** The continuation bits of a varint's second four bytes, by its size. Four entries on are those of the first. */
 const CONTINUATIONS = [0, 0, 0, 0, 0, 0, 0x80, 0x8080, 0x808080, ...Array<number>(6).fill(0x80808080 | 0)];

@@ -1,7 +1,8 @@
 // Between schemas as programs hold them and as the registry does.
-import { documentFromText, documentFromValue } from "../formats/avro/schema/document.js";
+import { documentFromText } from "../formats/avro/schema/document.js";
 import { parse as parseAvro } from "../formats/avro/schema/parse.js";
 import { Schema as AvroSchema, type SchemaInput } from "../formats/avro/schema/schema.js";
+import { documentFromValue } from "../formats/avro/schema/value-document.js";
 import { builtInText } from "../formats/protobuf/schema/built-in.js";
 import { parse as parseProtobuf } from "../formats/protobuf/schema/parse.js";
 import { Schema as ProtobufSchema, type SchemaFile } from "../formats/protobuf/schema/schema.js";

@@ -4,7 +4,7 @@ import { asList, UNKNOWN_KEY } from "../../model/values.js";
 import type { TaggedField, TaggedPlan } from "../../plan/plan.js";
 import { entryOf, itemTag, tagOf } from "../../plan/tagged.js";
 import { TagKind } from "../../plan/wire.js";
-import { varintSize } from "../late-lengths.js";
+import { varintSize } from "../varint-bytes.js";
 import { giveUp } from "./helpers.js";
 import { fieldVariables } from "./names.js";
 import { block } from "./scope.js";

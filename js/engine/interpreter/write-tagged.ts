@@ -6,7 +6,7 @@ import { asList, asRecord, missingField, refuseExtraKeys, UNKNOWN_KEY } from "..
 import type { Plan, TaggedField, TaggedPlan } from "../../plan/plan.js";
 import { entryOf, itemTag, tagOf } from "../../plan/tagged.js";
 import { TagKind } from "../../plan/wire.js";
-import { varintSize } from "../late-lengths.js";
+import { varintSize } from "../varint-bytes.js";
 import type { Write } from "./wire-calls.js";
 import { entriesWriter, fieldGetter } from "./write-parts.js";
 

@@ -1,7 +1,7 @@
 import { SKIPPED, type TaggedField, type TaggedPlan } from "../../plan/plan.js";
 import { entryOf, itemTag, packedTag, packedWidth, tagKindOf } from "../../plan/tagged.js";
 import { TagKind } from "../../plan/wire.js";
-import { writeVarint } from "../late-lengths.js";
+import { writeVarint } from "../varint-bytes.js";
 import type { BytecodeCompiler, Code, FieldCode } from "./bytecode.js";
 import type { Destination } from "./destination.js";
 import { type Instruction, withSlots } from "./link.js";

@@ -1,6 +1,7 @@
-import { printType, schemaFromType } from "../../../js/formats/avro/schema/index.js";
+import { printType } from "../../../js/formats/avro/schema/index.js";
 import { avroName, branchesOf } from "../../../js/formats/avro/schema/names.js";
 import { childTypes } from "../../../js/model/types.js";
+import { schemaFromType } from "../../support/avro-schema.js";
 import { randomExact, randomType } from "../../support/random-types.js";
 
 /** A random schema that other libraries accept, its type, and exact values of it. */

@@ -6,7 +6,6 @@ import { typeCodec } from "../../../js/formats/arf/codec.js";
 import { arfLayout } from "../../../js/formats/arf/lower.js";
 import * as avro from "../../../js/formats/avro/index.js";
 import { avroLayout } from "../../../js/formats/avro/layout.js";
-import { schemaFromType } from "../../../js/formats/avro/schema/index.js";
 import { messageCodec } from "../../../js/formats/protobuf/codec.js";
 import * as protobuf from "../../../js/formats/protobuf/index.js";
 import { protobufLayout } from "../../../js/formats/protobuf/lower.js";
@@ -14,6 +13,7 @@ import { exactSettings, resolveOptions } from "../../../js/model/options.js";
 import { randomMessage } from "../../formats/protobuf/support/random-message.js";
 import { randomSchema as randomProto } from "../../formats/protobuf/support/random-schema.js";
 import { scramble } from "../../formats/protobuf/support/scramble.js";
+import { schemaFromType } from "../../support/avro-schema.js";
 import { laterVersion, randomSchema as randomWriterSchema } from "../../support/avro-versions.js";
 import { randomExact, randomType } from "../../support/random-types.js";
 

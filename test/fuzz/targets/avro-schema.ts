@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import * as avro from "../../../js/formats/avro/index.js";
-import { schemaFromType } from "../../../js/formats/avro/schema/index.js";
+import { schemaFromType } from "../../support/avro-schema.js";
 import { laterVersion, randomSchema } from "../../support/avro-versions.js";
 import { randomType } from "../../support/random-types.js";
 import { attempt, requireSame } from "../compare.js";

@@ -1,5 +1,5 @@
-import { varintSize, writeVarint } from "../../../engine/late-lengths.js";
 import { Output } from "../../../engine/output.js";
+import { varintSize, writeVarint } from "../../../engine/varint-bytes.js";
 import { EncodeError } from "../../../model/errors.js";
 import { describeValue, publicError } from "../../../model/fault.js";
 import { type Limits, limitError } from "../../../model/limits.js";

@@ -1,7 +1,5 @@
-import { type Limits, resolveLimits } from "../../../model/limits.js";
-import type { Type } from "../../../model/types.js";
-import { documentFromValue, type JsonDocument } from "./document.js";
-import { printType } from "./print.js";
+import type { Limits } from "../../../model/limits.js";
+import type { JsonDocument } from "./document.js";
 import { Schema } from "./schema.js";
 import { type Excerpt, TypeReader } from "./type-reader.js";
 
@@ -25,9 +23,4 @@ export function schemaFromJson(
   if (references.length > 0) for (const each of [wholeOf(document), ...references]) reader.declare(each);
   const type = reader.read(document);
   return new Schema(type, reader.borrows ? undefined : document.json);
-}
-
-/** The Avro schema that holds the values of any format's type. A `SchemaError` says if there is none. */
-export function schemaFromType(type: Type, limits = resolveLimits()): Schema {
-  return schemaFromJson(documentFromValue(printType(type), limits), { limits, strict: false });
 }

@@ -1,5 +1,4 @@
 export { encodeDefault } from "./defaults.js";
-export { schemaFromType } from "./from-json.js";
 export { toSchema } from "./input.js";
 export { type ParseOptions, parse } from "./parse.js";
 export { printType, type SchemaJson } from "./print.js";

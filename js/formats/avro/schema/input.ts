@@ -6,10 +6,11 @@ import { oneOf } from "../../../model/options.js";
 import { isBytes } from "../../../model/values.js";
 import { idlMembers, isIdl, parseIdl } from "../idl/index.js";
 import { isProtocolJson, printTypes, protocolFromJson, schemasIn, splitProtocol } from "../protocol-json.js";
-import { documentFromText, documentFromValue, type JsonDocument } from "./document.js";
+import { documentFromText, type JsonDocument } from "./document.js";
 import { type JsonRules, schemaFromJson, wholeOf } from "./from-json.js";
 import { Schema, type SchemaInput } from "./schema.js";
 import type { Excerpt } from "./type-reader.js";
+import { documentFromValue } from "./value-document.js";
 
 export interface ParseOptions extends TextOptions {
   /** Other schemas whose named types this one may use, in any order. */

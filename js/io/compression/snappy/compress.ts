@@ -1,5 +1,5 @@
 import { type Kernel, usesKernel, withKernel } from "../../../engine/kernel/instance.js";
-import { writeVarint } from "../../../engine/late-lengths.js";
+import { writeVarint } from "../../../engine/varint-bytes.js";
 import type { Settings } from "../../../model/options.js";
 import { crc32 } from "../crc32.js";
 import { FRAGMENT_BYTES, findMatches } from "../matches.js";

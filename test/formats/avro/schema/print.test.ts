@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import * as avro from "../../../../js/formats/avro/index.js";
-import { printType, schemaFromType } from "../../../../js/formats/avro/schema/index.js";
+import { printType } from "../../../../js/formats/avro/schema/index.js";
 import { optionalOf } from "../../../../js/model/types.js";
+import { schemaFromType } from "../../../support/avro-schema.js";
 import { seeded } from "../../../support/random.js";
 import { randomType } from "../../../support/random-types.js";
 
