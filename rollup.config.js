@@ -30,7 +30,7 @@ function platformImports(build) {
   return {
     name: "platform-imports",
     resolveId(id) {
-      if (id === "#kernel-hex") return resolve("build/kernel-hex.js");
+      if (id === "#kernel-text") return resolve("build/kernel-text.js");
       if (id === "#kernel-module") return { id: "./kernel.wasm", external: true };
       if (!id.startsWith("#platform/")) return null;
       const name = id.slice("#platform/".length);

@@ -6,7 +6,7 @@ const local = (path) => fileURLToPath(new URL(path, import.meta.url));
 // test/external needs other runtimes and tools, so only `npm run test:all` (`--mode all`) includes it.
 export default defineConfig(({ mode }) => ({
   resolve: {
-    alias: { "#platform": local("js/platform/node"), "#kernel-hex": local("build/kernel-hex.js") },
+    alias: { "#platform": local("js/platform/node"), "#kernel-text": local("build/kernel-text.js") },
   },
   test: {
     include: ["test/**/*.test.ts"],

@@ -17,7 +17,7 @@ function run(script, ...args) {
 for (const folder of ["build/js", "dist"]) rmSync(folder, { recursive: true, force: true });
 run("node_modules/typescript/bin/tsc");
 // Lets Node run build/js as it is, for tools that need more than the public entries.
-const imports = { "#platform/*": "./js/platform/node/*.js", "#kernel-hex": "./kernel-hex.js" };
+const imports = { "#platform/*": "./js/platform/node/*.js", "#kernel-text": "./kernel-text.js" };
 writeFileSync("build/package.json", JSON.stringify({ type: "module", imports }));
 run("node_modules/rollup/dist/bin/rollup", "--config", "--silent");
 // Vercel and Next.js take the same build, but import WASM with a query.

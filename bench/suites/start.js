@@ -1,13 +1,17 @@
 // What it costs to ship varlane and to start it.
 import { equal } from "node:assert";
 import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { median } from "../harness/measure.js";
+import { avscType, avscWrite } from "../peers/avsc.js";
+import { makeRows, WORKLOADS } from "../workloads/index.js";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
-const SAMPLE = JSON.stringify("examples/data/people.avro");
 const STARTS = 15;
 
 /** The entry and what it imports statically. Compression that is loaded on demand is left out. */
@@ -36,10 +40,10 @@ async function bundleBytes(conditions) {
   return files.reduce((sum, { contents }) => sum + gzipSync(contents, { level: 9 }).length, 0);
 }
 
-const FIRST_RECORD = {
-  varlane: `const { open } = await import("varlane/avro"); for await (const row of await open(${SAMPLE})) done(row);`,
-  avsc: `const { default: avsc } = await import("avsc"); avsc.createFileDecoder(${SAMPLE}).on("data", done);`,
-};
+const firstRecord = (path) => ({
+  varlane: `const { open } = await import("varlane/avro"); for await (const row of await open(${JSON.stringify(path)})) done(row);`,
+  avsc: `const { default: avsc } = await import("avsc"); avsc.createFileDecoder(${JSON.stringify(path)}).on("data", done);`,
+});
 
 function timeFirstRecord(program) {
   const frame =
@@ -49,23 +53,37 @@ function timeFirstRecord(program) {
   );
 }
 
+function reportStart(report, path, codec) {
+  const times = { varlane: [], avsc: [] };
+  for (let round = 0; round < STARTS; round++) {
+    const [ours, theirs] = Object.values(firstRecord(path)).map(timeFirstRecord);
+    equal(ours[1], theirs[1]);
+    times.varlane.push(ours[0]);
+    times.avsc.push(theirs[0]);
+  }
+  report.figure({
+    name: `Import and first record in a new process, compression \`${codec}\` (the bound is avsc's time)`,
+    value: median(times.varlane),
+    unit: "ms",
+    atMost: Math.round(median(times.avsc)),
+  });
+}
+
 export async function run(report) {
   for (const [target, conditions] of Object.entries({ browsers: [], "edge workers": ["workerd"] })) {
     const name = `A bundle for ${target} that reads Avro containers, minified and gzipped, with the kernel`;
     report.figure({ name, value: (await bundleBytes(conditions)) / 1000, unit: "kB", atMost: 70 });
   }
-  const times = { varlane: [], avsc: [] };
-  for (let round = 0; round < STARTS; round++) {
-    const [ours, theirs] = Object.values(FIRST_RECORD).map(timeFirstRecord);
-    equal(ours[1], theirs[1]);
-    times.varlane.push(ours[0]);
-    times.avsc.push(theirs[0]);
+  const folder = mkdtempSync(join(tmpdir(), "varlane-bench-"));
+  try {
+    const [people] = WORKLOADS;
+    const rows = makeRows(people, 10_000);
+    for (const codec of ["null", "deflate"]) {
+      const path = join(folder, `${codec}.avro`);
+      writeFileSync(path, Buffer.concat(await avscWrite(rows, avscType(people.schema), { codec })));
+      reportStart(report, path, codec);
+    }
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
   }
-  const atMost = Number(median(times.avsc).toFixed(1));
-  report.figure({
-    name: "Import and first record, in a new process (the bound is avsc's time)",
-    value: median(times.varlane),
-    unit: "ms",
-    atMost,
-  });
 }

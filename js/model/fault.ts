@@ -65,7 +65,10 @@ const QUOTED_CHARACTERS = 60;
 /** Text from data or a schema, made short and safe for a message. */
 export function quote(text: string): string {
   const short = text.length > QUOTED_CHARACTERS ? `${text.slice(0, QUOTED_CHARACTERS)}…` : text;
-  return JSON.stringify(short).replace(/[\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060-\u2069\ufeff]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return JSON.stringify(short).replace(
+    /[\x7f-\xa0\u2000-\u200f\u2028-\u202f\u2060-\u2069\ufeff]/g,
+    (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 }
 
 export function describeValue(value: unknown): string {

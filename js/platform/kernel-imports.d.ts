@@ -1,7 +1,7 @@
 /** Written by the build from the compiled kernel. */
-declare module "#kernel-hex" {
-  const hex: string;
-  export default hex;
+declare module "#kernel-text" {
+  const text: string;
+  export default text;
 }
 
 /** The build turns this into a static import of the `.wasm` file. */

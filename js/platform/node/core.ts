@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import kernelHex from "#kernel-hex";
+import { embeddedKernel } from "../embedded-kernel.js";
 import type { Platform } from "../platform.js";
 import { nodeText } from "./text.js";
 
@@ -26,7 +26,7 @@ function allocateDirty(size: number): ArrayBuffer {
 /** Node, Deno and Bun. */
 export const platform: Platform = {
   name: "node",
-  kernelModule: () => new WebAssembly.Module(Buffer.from(kernelHex, "hex")),
+  kernelModule: embeddedKernel,
   pin,
   allocateDirty,
   text: nodeText,
