@@ -4,12 +4,12 @@ import { type Command, Option } from "commander";
 import { INPUT_FORMATS, OUTPUT_FORMATS } from "../../convert/formats.js";
 import type { AnySchema, ConvertOptions, DerivedSchema } from "../../convert/index.js";
 import type { Source } from "../../io/source.js";
-import { DataError, SchemaError, usageError, VarlaneError } from "../../model/errors.js";
-import { reportError } from "../failure.js";
+import { DataError, SchemaError, usageError } from "../../model/errors.js";
+import { describeError, reportError } from "../failure.js";
 import { collectList, engineOption, includeOption, limitOption, wholeNumber } from "../options.js";
 import { withInterrupt, withProgress } from "../progress.js";
 import { loadSchema, type SchemaFlags, schemaFormatOf } from "../schemas.js";
-import { warn, writeOut } from "../terminal.js";
+import { warn, warnLines, writeOut } from "../terminal.js";
 
 interface Flags extends SchemaFlags, Omit<ConvertOptions, "schema" | "toSchema"> {
   schema?: string;
@@ -36,22 +36,9 @@ async function schemaAt(path: string | undefined, flags: Flags): Promise<AnySche
     if (!(error instanceof SchemaError) || schemaFormatOf(path) !== "avro") throw error;
     // It may have been printed from a header, which is not held to the rules for names and defaults.
     const { schema } = await loadSchema(path, { ...flags, strict: false }).catch(() => Promise.reject(error));
-    warn(`varlane: warning: other Avro readers may refuse this schema: ${error.message}`);
+    warnLines(`varlane: warning: other Avro readers may refuse this schema: ${describeError(error)}`);
     return schema;
   }
-}
-
-/** Messages name the library's options, and here those are flags. */
-function withFlags(error: unknown): unknown {
-  if (!(error instanceof VarlaneError)) return error;
-  error.message = error.message
-    .replace('extraKeys: "ignore"', "--extra-keys ignore")
-    .replace(/; the option compressions adds others$/, "")
-    .replace(
-      /\bthe option (schema|type|toSchema|toType|to|from|drop|inferRows|compression|level)\b/g,
-      (_, name: string) => `--${name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`,
-    );
-  return error;
 }
 
 /** Before any work, and with the flag that helps. Writing checks again, without a race. */
@@ -180,7 +167,7 @@ export function register(program: Command): void {
     .addHelpText("after", EXAMPLES)
     .action((input: string, output: string, flags: Flags) =>
       run(input, output, flags).catch((error) =>
-        reportError(withFlags(error), error instanceof DataError && input !== "-" ? input : undefined),
+        reportError(error, error instanceof DataError && input !== "-" ? input : undefined),
       ),
     );
 }
