@@ -9,7 +9,7 @@ export interface Pushable {
   push(value: unknown): unknown;
 }
 
-export function leftoverFault(r: Cursor, after: string): Fault {
+function leftoverFault(r: Cursor, after: string): Fault {
   const left = r.end - r.position;
   return new Fault(
     "TRAILING_BYTES",

@@ -21,7 +21,7 @@ export interface RowSink<T> {
 const MAX_WAIT_MILLISECONDS = 10;
 
 /** Fails at once, rather than at the stream's first read, for what is not rows. */
-export function requireRows<T>(rows: Rows<T>): void {
+function requireRows<T>(rows: Rows<T>): void {
   const isObject = typeof rows === "object" && rows !== null;
   if (!isObject || !(Symbol.iterator in rows || Symbol.asyncIterator in rows)) {
     throw usageError(`rows must be an iterable or an async iterable, not ${describeValue(rows)}`);

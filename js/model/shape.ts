@@ -37,7 +37,7 @@ export function memberIndexes(type: EnumType): Map<number, number> {
 }
 
 /** The kinds of JS value that a type reads as; `undefined` if a user's converter decides. */
-export function jsKinds(type: Type, settings: Settings): JsKind[] | undefined {
+function jsKinds(type: Type, settings: Settings): JsKind[] | undefined {
   const conversion = conversionOf(type, settings);
   if (conversion) return conversion.holds && [conversion.holds];
   switch (type.kind) {

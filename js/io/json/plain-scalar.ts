@@ -86,7 +86,7 @@ function floatReader({ bits }: FloatType): ReadJson {
 }
 
 /** Standard or URL-safe, with or without padding. Platforms would pass over other characters. */
-export function bytesFromBase64(json: unknown): Uint8Array {
+function bytesFromBase64(json: unknown): Uint8Array {
   if (typeof json === "string") {
     const padding = json.endsWith("==") ? 2 : json.endsWith("=") ? 1 : 0;
     const digits = json.slice(0, json.length - padding);

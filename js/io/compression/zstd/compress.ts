@@ -101,7 +101,7 @@ function compressBlock(fragment: Uint8Array): Uint8Array | undefined {
 }
 
 /** For runtimes without the reference library: greedy matches, plain literals and predefined tables. */
-export function compressZstd(input: Uint8Array): Uint8Array {
+function compressZstd(input: Uint8Array): Uint8Array {
   const w = new BitWriter(64 + (input.length >>> 1));
   w.bits(MAGIC, 32);
   w.byte(FRAME_FLAGS);
