@@ -20,7 +20,7 @@ const options = new Command("npm run fuzz --")
 
 process.chdir(fileURLToPath(new URL("../..", import.meta.url)));
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "test/fuzz"], { stdio: "inherit" });
-for (const name of ["package.json", "kernel-hex.js"]) copyFileSync(`build/${name}`, `build/fuzz/${name}`);
+for (const name of ["package.json", "kernel-text.js"]) copyFileSync(`build/${name}`, `build/fuzz/${name}`);
 
 const results = [];
 let failures = 0;

@@ -52,23 +52,31 @@ describe.each(Object.keys(FORMATS))("strings in %s, on every engine and job", (f
     expect(wrong).toEqual([]);
   });
 
-  it("are refused when a character is split across two neighbours", () => {
-    const pairs = GOOD_UTF8.filter((_, index) => index % 4 === 1 || index === 4).flatMap((character) =>
-      [1, 2, 3].flatMap((cut) =>
-        POSITIONS.slice(0, cut < character.length ? 35 : 0).map((at) => [
-          Buffer.concat([Buffer.alloc(at, "a"), character.subarray(0, cut)]),
-          // A length that starts with 0x80 would also continue the character on the wire.
-          Buffer.concat(
-            [character.subarray(cut), Buffer.alloc(128, "z")],
-            at % 3 ? character.length - cut : 128,
-          ),
-        ]),
-      ),
-    );
-    const wrong = withoutStackTraces(() =>
+  /** `neighbourOf(rest)` is the string that follows one whose last character lacks the bytes `rest`. */
+  function oversightsOfCuts(neighbourOf) {
+    const pairs = ["é", "€", "😀"].flatMap((character) => {
+      const bytes = Buffer.from(character);
+      return [1, 2, 3]
+        .slice(0, bytes.length - 1)
+        .flatMap((cut) =>
+          POSITIONS.slice(0, 35).map((at) => [
+            Buffer.concat([Buffer.alloc(at, "a"), bytes.subarray(0, cut)]),
+            neighbourOf(bytes.subarray(cut)),
+          ]),
+        );
+    });
+    return withoutStackTraces(() =>
       readers.flatMap((reader) => pairs.flatMap((pair) => reader.oversights(pair.map(text), "INVALID_UTF8"))),
     );
-    expect(wrong).toEqual([]);
+  }
+
+  it("are refused when a character is split across two neighbours", () => {
+    expect(oversightsOfCuts((rest) => rest)).toEqual([]);
+  });
+
+  it("are refused when a cut character would go on into a sound neighbour's length", () => {
+    // In every format, this length starts with the byte 0x80.
+    expect(oversightsOfCuts(() => Buffer.alloc(128, "z"))).toEqual([]);
   });
 
   if (format !== "avro") return;

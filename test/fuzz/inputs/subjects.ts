@@ -23,7 +23,7 @@ const EXACT = exactSettings(resolveOptions({ engine: "js", codegen: false }));
 /** Now and then, with its fields repeated to make a hundred or so. */
 function typeOf(random, format) {
   const type = randomType(random, format);
-  if (!type.fields || !random.chance(0.02)) return type;
+  if (!type.fields || !random.chance(0.04)) return type;
   const copyOf = (field, copy) => ({
     ...field,
     name: `${field.name}_${copy}`,

@@ -71,7 +71,10 @@ const partsOf = (node) => [node, ...entriesOf(node).flatMap(([, part]) => partsO
 
 /** A copy with one part, or its key, replaced by `other`. */
 function changed(random, node, other) {
-  const entries = entriesOf(node);
+  // Long lists of numbers are written by loops of their own.
+  const isStretched =
+    Array.isArray(node) && ["number", "bigint"].includes(typeof node[0]) && random.chance(0.5);
+  const entries = entriesOf(isStretched ? random.list(30 + random.below(70), () => random.pick(node)) : node);
   if (entries.length === 0 || random.chance(0.1)) return other;
   const entry = random.pick(entries);
   if (random.chance(0.1)) entry[0] = node instanceof Map ? other : random.pick(["__proto__", "f1", "\ud800"]);
