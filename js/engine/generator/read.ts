@@ -22,8 +22,8 @@ import { enumNames, readSteps, readsKeyText } from "../steps.js";
 import { giveUp } from "./helpers.js";
 import { fieldVariables, planName, sharedIdentity, stepCall } from "./names.js";
 import { taggedReadBody } from "./read-tagged.js";
-import { blankRow, inParts, isWide, ROW_TYPE, returnRow } from "./rows.js";
-import { block, literal, member, propertyKey, type Scope } from "./scope.js";
+import { blankRow, inParts, isWide, ROW_TYPE, returnRow, store } from "./rows.js";
+import { block, literal, propertyKey, type Scope } from "./scope.js";
 
 /** In a wider record V8 leaves most calls as calls, so an optional is read by one rather than two. */
 const MAX_INLINED_FIELDS = 30;
@@ -222,12 +222,10 @@ export class ReadGenerator {
     const { type, steps } = plan;
     const keys = fieldKeys(type, this.settings);
     const read = (item: Plan): string => this.field(item, steps.length);
-    const readInto = (target: (field: number) => string): string[][] =>
-      steps.map(({ field, item }) =>
-        field === SKIPPED ? this.skip(item) : [`${target(field)} = ${read(item)};`],
-      );
+    const readInto = (assign: (field: number, value: string) => string): string[][] =>
+      steps.map(({ field, item }) => (field === SKIPPED ? this.skip(item) : [assign(field, read(item))]));
     if (isWide(keys)) {
-      const fields = readInto((field) => member("row", keys[field]));
+      const fields = readInto((field, value) => store(scope, keys[field], value));
       const calls = inParts(scope, `read${planName(plan)}Part`, ["r", "Cursor"], fields, this.prologue());
       return [`const row${scope.typed(ROW_TYPE)} = ${blankRow(scope, type, keys)};`, ...calls, "return row;"];
     }
@@ -240,7 +238,7 @@ export class ReadGenerator {
       );
     const variables = fieldVariables(keys);
     return [
-      ...readInto((field) => `const ${variables[field]}`).flat(),
+      ...readInto((field, value) => `const ${variables[field]} = ${value};`).flat(),
       ...returnRow(scope, type, keys, variables),
     ];
   }

@@ -39,6 +39,12 @@ export function blankRow(scope: Scope, owner: object, keys: string[]): string {
   return `{ ...${template} }`;
 }
 
+/** A statement that sets a key of `row`. TypeScript gives keys such as `constructor` the types of `Object`'s. */
+export function store(scope: Scope, key: string, value: string): string {
+  const index = `${literal(key)}${scope.typed(" as string")}`;
+  return `${key in Object.prototype ? `row[${index}]` : member("row", key)} = ${value};`;
+}
+
 /** Statements that build a row and return it. `last` may add to it first, as `row`. */
 export function returnRow(
   scope: Scope,
@@ -49,7 +55,7 @@ export function returnRow(
 ): string[] {
   const start = `const row${scope.typed(ROW_TYPE)} =`;
   if (isWide(keys)) {
-    const stores = keys.map((key, index) => `${member("row", key)} = ${values[index]};`);
+    const stores = keys.map((key, index) => store(scope, key, values[index]));
     return [`${start} ${blankRow(scope, owner, keys)};`, ...stores, ...last, "return row;"];
   }
   const [open, parts, close] =

@@ -44,7 +44,7 @@ describe("fromJson", () => {
   it.each([
     ['"nope":1', "EXTRA_KEY", "nope"],
     ['"smallInt":1,"small_int":1', "DUPLICATE_KEY", "small_int"],
-    ['"smallInt":1.5', "WRONG_TYPE", "smallInt"],
+    ['"smallInt":1.5', "INEXACT", "smallInt"],
     ['"smallInt":""', "WRONG_TYPE", "smallInt"],
     ['"smallInt":" 1"', "WRONG_TYPE", "smallInt"],
     ['"smallInt":2147483648', "OUT_OF_RANGE", "smallInt"],

@@ -1,5 +1,5 @@
 import { deflateRawSync, deflateSync, inflateRawSync, crc32 as zlibCrc32 } from "node:zlib";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { kernelCounts } from "../../../js/engine/kernel/instance.js";
 import { compressorFor } from "../../../js/io/compression/compressor.js";
 import { decompressorFor } from "../../../js/io/compression/decompressor.js";
