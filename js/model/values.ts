@@ -66,7 +66,12 @@ export function setKey(object: Row, key: string, value: unknown): void {
   else Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
 }
 
-/** Reads a key that every object inherits, such as `constructor`. */
+/** Whether every object inherits the key, as with `constructor`. */
+export function isInheritedKey(key: string): boolean {
+  return key in Object.prototype;
+}
+
+/** Reads an inherited key. */
 export function ownKey(object: Row, key: string): unknown {
   return Object.hasOwn(object, key) ? object[key] : undefined;
 }

@@ -1,3 +1,4 @@
+import { isInheritedKey } from "../../model/values.js";
 import { templateOf } from "../interpreter/row-maker.js";
 import { fieldVariables } from "./names.js";
 import { block, indent, literal, member, propertyKey, type Scope } from "./scope.js";
@@ -42,7 +43,7 @@ export function blankRow(scope: Scope, owner: object, keys: string[]): string {
 /** A statement that sets a key of `row`. TypeScript gives keys such as `constructor` the types of `Object`'s. */
 export function store(scope: Scope, key: string, value: string): string {
   const index = `${literal(key)}${scope.typed(" as string")}`;
-  return `${key in Object.prototype ? `row[${index}]` : member("row", key)} = ${value};`;
+  return `${isInheritedKey(key) ? `row[${index}]` : member("row", key)} = ${value};`;
 }
 
 /** Statements that build a row and return it. `last` may add to it first, as `row`. */

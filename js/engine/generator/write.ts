@@ -2,7 +2,15 @@ import { conversionOf } from "../../model/logical/conversion.js";
 import type { Settings } from "../../model/options.js";
 import { bareBranches, fieldKeys } from "../../model/shape.js";
 import type { MapType, RecordType, UnionType } from "../../model/types.js";
-import { asList, asRecord, kindOf, ownKey, refuseExtraKeys, wrapperKey } from "../../model/values.js";
+import {
+  asList,
+  asRecord,
+  isInheritedKey,
+  kindOf,
+  ownKey,
+  refuseExtraKeys,
+  wrapperKey,
+} from "../../model/values.js";
 import {
   asNullable,
   type BranchPlan,
@@ -11,7 +19,7 @@ import {
   type Plan,
   type RecordPlan,
 } from "../../plan/plan.js";
-import { isInheritedKey, selectorValue } from "../interpreter/write-parts.js";
+import { selectorValue } from "../interpreter/write-parts.js";
 import { integerRunWriter } from "../kernel/integer-runs.js";
 import { enumNumbers } from "../steps.js";
 import { asMap, giveUp, objectKeys, recordClass } from "./helpers.js";

@@ -1,7 +1,7 @@
 import { inItem } from "../../model/fault.js";
 import type { Settings } from "../../model/options.js";
 import type { MapType, Type } from "../../model/types.js";
-import { kindOf, mapEntries, ownKey, type Row } from "../../model/values.js";
+import { isInheritedKey, kindOf, mapEntries, ownKey, type Row } from "../../model/values.js";
 import type { ChoicePlan } from "../../plan/plan.js";
 import type { Output } from "../output.js";
 import type { Write } from "./wire-calls.js";
@@ -9,10 +9,6 @@ import type { Write } from "./wire-calls.js";
 /** The varint that selects a case. */
 export function selectorValue({ selector }: ChoicePlan, index: number): number {
   return selector === "zigzag" ? index * 2 : index;
-}
-
-export function isInheritedKey(key: string): boolean {
-  return key in Object.prototype;
 }
 
 export function fieldGetter(key: string): (row: Row) => unknown {
