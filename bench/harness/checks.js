@@ -10,13 +10,32 @@ export function plain(value) {
   );
 }
 
-/** Checks the count, and a hundred rows from all over the data. */
+/** A hundred places from all over the data. */
+function samplePlaces(count) {
+  return new Set(Array.from({ length: 101 }, (_, step) => Math.floor((step * (count - 1)) / 100)));
+}
+
+/** Checks the count, and the rows at those places. */
 export function checkRows(actual, expected, normalize = (row) => row) {
   equal(actual.length, expected.length);
-  for (let step = 0; step <= 100; step++) {
-    const index = Math.floor((step * (expected.length - 1)) / 100);
+  for (const index of samplePlaces(expected.length))
     deepStrictEqual(plain(normalize(actual[index], expected[index])), plain(expected[index]));
+}
+
+/**
+ * Takes rows or batches, and keeps only what `checkRows` reads. Keeping them all would teach V8 to allocate a
+ * peer's rows as long-lived, which made avsc up to seven times slower for the rest of the run.
+ */
+export function rowSampler(count) {
+  const places = samplePlaces(count);
+  const rows = { length: 0 };
+  function push(item) {
+    for (const row of Array.isArray(item) ? item : [item]) {
+      if (places.has(rows.length)) rows[rows.length] = row;
+      rows.length++;
+    }
   }
+  return { rows, push };
 }
 
 function cell(column, index) {

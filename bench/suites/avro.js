@@ -1,7 +1,7 @@
 // Avro containers in memory, against avsc and against our own fallback.
 import { equal } from "node:assert";
 import { Buffer } from "node:buffer";
-import { checkColumns, checkRows, collect } from "../harness/checks.js";
+import { checkColumns, checkRows, collect, rowSampler } from "../harness/checks.js";
 import { measure, sink } from "../harness/measure.js";
 import { varlane } from "../harness/varlane.js";
 import { avscRead, avscType, avscWrite, snappyCodecs } from "../peers/avsc.js";
@@ -46,21 +46,27 @@ function contendersFor({ schema, select }, rows) {
     return files[codec];
   };
 
-  const isRows = (items) => checkRows(items.flat(), rows);
-  const isSelected = (items) =>
-    checkRows(
-      items.flat(),
-      rows.map((row) => Object.fromEntries(select.map((key) => [key, row[key]]))),
-    );
-  const isColumns = (batches) => checkColumns(batches, rows);
-  const isJson = (chunks) =>
-    checkRows(Buffer.concat(chunks).toString().trimEnd().split("\n"), rows, (line) => JSON.parse(line));
-  const isCount = ([count]) => equal(count, rows.length);
-  const isContainer = async (chunks) => {
-    const read = [];
-    await avscRead(Buffer.concat(chunks.flat()), type, (row) => read.push(row));
-    checkRows(read, rows);
+  // Each check runs a contender once.
+  const hasRows = (expected) => async (run) => {
+    const sampler = rowSampler(expected().length);
+    await run(sampler.push);
+    checkRows(sampler.rows, expected());
   };
+  const gives = (check) => async (run) => {
+    const items = [];
+    await run((item) => items.push(item));
+    await check(items);
+  };
+  const isRows = hasRows(() => rows);
+  const isSelected = hasRows(() =>
+    rows.map((row) => Object.fromEntries(select.map((key) => [key, row[key]]))),
+  );
+  const isColumns = gives((batches) => checkColumns(batches, rows));
+  const isJson = gives((chunks) =>
+    checkRows(Buffer.concat(chunks).toString().trimEnd().split("\n"), rows, (line) => JSON.parse(line)),
+  );
+  const isCount = gives(([count]) => equal(count, rows.length));
+  const isContainer = gives(([chunks]) => isRows((take) => avscRead(Buffer.concat(chunks), type, take)));
 
   const ours =
     (way, check, options, codec = "null") =>
@@ -123,23 +129,23 @@ function contendersFor({ schema, select }, rows) {
   };
 }
 
-/** Rows to write are what a program would have: parsed, not sliced from a file or joined from parts. */
-function freshRows(workload) {
-  const type = avscType(workload.schema);
-  return makeRows(workload).map((row) => type.fromBuffer(type.toBuffer(row)));
+/** Rows to write are what a program would have: parsed, with no string that is joined from parts. */
+function parsed(value) {
+  if (typeof value === "string") return Buffer.from(value).toString();
+  if (typeof value !== "object" || value === null || value instanceof Date) return value;
+  if (Array.isArray(value)) return typeof value[0] === "number" ? value : value.map(parsed);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, parsed(item)]));
 }
 
 export async function run(report) {
   const jobs = report.chosen(Object.keys(JOBS)).map((id) => JOBS[id]);
   const workloads = report.chosen(WORKLOADS.map(({ name }) => name));
   for (const workload of WORKLOADS.filter(({ name }) => workloads.includes(name))) {
-    const makers = contendersFor(workload, freshRows(workload));
+    const makers = contendersFor(workload, makeRows(workload).map(parsed));
     const contenders = {};
     for (const name of new Set(jobs.flatMap(([, ours, peer]) => [ours, peer]))) {
       const { run, check } = await makers[name]();
-      const output = [];
-      await run((item) => output.push(item));
-      await check(output);
+      await check(run);
       contenders[name] = () => run(keep);
     }
     const times = await measure(contenders);

@@ -1,6 +1,6 @@
 // Codec calls: one message at a time in each format, and many at once in arf and Protobuf.
 import { Buffer } from "node:buffer";
-import { checkColumns, checkRows } from "../harness/checks.js";
+import { checkColumns, checkRows, rowSampler } from "../harness/checks.js";
 import { measure, sink } from "../harness/measure.js";
 import { varlane } from "../harness/varlane.js";
 import { avscType } from "../peers/avsc.js";
@@ -90,21 +90,23 @@ function contender({ codec, rows, messages, batches, normalize }, call) {
   const own = () => messages.map((bytes) => codec.decode(bytes));
   const inputs = call === "decode" ? messages : call === "encode" ? own() : batches;
   const run = codec[call];
-  const output = inputs.map((input) => run(input));
-  if (call === "decodeColumns") checkColumns(output, rows);
-  else
-    checkRows(
-      call === "encode" ? output.map((bytes) => codec.decode(Buffer.from(bytes))) : output.flat(),
+  if (call === "decodeColumns") {
+    checkColumns(
+      inputs.map((input) => run(input)),
       rows,
-      normalize,
     );
+  } else {
+    const sampler = rowSampler(rows.length);
+    for (const input of inputs)
+      sampler.push(call === "encode" ? codec.decode(Buffer.from(run(input))) : run(input));
+    checkRows(sampler.rows, rows, normalize);
+  }
   return () => {
     for (const input of inputs) sink.value = run(input);
   };
 }
 
-export async function run(report) {
-  const jobs = report.chosen(Object.keys(JOBS)).map((id) => JOBS[id]);
+async function runJobs(report, jobs) {
   const workloads = report.chosen(WORKLOADS.map(({ name }) => name));
   for (const workload of WORKLOADS.filter(({ name }) => workloads.includes(name))) {
     const libraries = librariesFor(workload, makeRows(workload, workload.count / 4));
@@ -118,5 +120,14 @@ export async function run(report) {
       const ratio = Math.min(...peers.map((peer) => times[peer])) / times[ours];
       report.ratio({ job, against, workload: workload.name, ratio, must, goal, charted: goal !== undefined });
     }
+  }
+}
+
+/** Encoding keeps what each library has decoded, which slows its decoding afterwards, so it comes last. */
+export async function run(report) {
+  const ids = report.chosen(Object.keys(JOBS));
+  for (const encodes of [false, true]) {
+    const jobs = ids.filter((id) => id.endsWith("-encode") === encodes).map((id) => JOBS[id]);
+    if (jobs.length > 0) await runJobs(report, jobs);
   }
 }
