@@ -2,9 +2,9 @@
 export { finishBuffers, growBuffers, openBuffers } from "./columns";
 export { crc32InPlace } from "./crc32";
 export { allocate, resetHeap } from "./memory";
-export { decodeVarintArray, encodeVarintArray, encodeWholeDoubles, scanFrames } from "./primitives";
+export { decodeVarintArray, encodeVarintArray, scanFrames } from "./primitives";
 export { run } from "./run";
 export { snappyCompress, snappyDecompress } from "./snappy";
-export { int64sToDoubles } from "./tape";
+export { encodeWholeDoubles, int64sToDoubles } from "./doubles";
 export { isUtf8 } from "./utf8";
 export { countVarints } from "./varint";

@@ -22,9 +22,9 @@ export function decodeVarintArray(pos: usize, end: usize, count: u32, shift: u32
     store<u16>(out, <u16>((value >> 56) | ((value >> 63) << 8)), 8);
     return out + 9 + <usize>(value >> 63);
   }
-  const lastByte = (63 - clz(groups | 1)) >> 3;
-  store<u64>(out, groups | (HIGH_BITS & ((<u64>1 << (lastByte << 3)) - 1)));
-  return out + <usize>lastByte + 1;
+  const spareBits = clz(groups | 1) & 56;
+  store<u64>(out, groups | ((HIGH_BITS >> 8) >> spareBits));
+  return out + 8 - <usize>(spareBits >> 3);
 }
 
 /** Encodes integers of `width` bytes (4 or 8), and returns where the output ends. */
@@ -40,18 +40,6 @@ export function encodeVarintArray(pos: usize, end: usize, shift: u32, out: usize
       const value = load<i64>(pos);
       out = putVarint(out, (value << shift) ^ ((value >> 63) & signMask));
     }
-  }
-  return out;
-}
-
-/** As `encodeVarintArray`, for doubles. Returns 0 unless all are whole and in the range, which holds only safe integers. */
-export function encodeWholeDoubles(pos: usize, end: usize, lowest: f64, highest: f64, shift: u32, out: usize): usize {
-  const signMask = -<i64>shift;
-  for (; pos < end; pos += 8) {
-    const number = load<f64>(pos);
-    if (!(number >= lowest && number <= highest) || trunc(number) != number) return 0;
-    const value = <i64>number;
-    out = putVarint(out, (value << shift) ^ ((value >> 63) & signMask));
   }
   return out;
 }

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 const CHILD = fileURLToPath(new URL("child.js", import.meta.url));
 
 /** Runs a suite in a process of its own, so that no suite inherits another's heap, and returns its results. */
-export async function runSuite(suite, filters, [command, ...flags] = [process.execPath]) {
+export async function runSuite(suite, filters, [command, ...flags] = [process.execPath, "--expose-gc"]) {
   const child = spawn(command, [...flags, CHILD, suite, ...filters], {
     stdio: ["ignore", "pipe", "inherit"],
   });

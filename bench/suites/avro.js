@@ -29,6 +29,8 @@ const JOBS = {
   "validate-js": ["validate on the kernel", "validate", "jsValidate", FALLBACK, 2, 5],
 };
 
+const WRITERS = ["write", "avscWrite"];
+
 const keep = (value) => {
   sink.value = value;
 };
@@ -137,18 +139,28 @@ function parsed(value) {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, parsed(item)]));
 }
 
+/** Lets go of the rows before it times the readers, since a large heap slows avsc's reading more than ours. */
+async function timesOf(workload, names) {
+  const rows = makeRows(workload).map(parsed);
+  const makers = contendersFor(workload, rows);
+  const readers = {};
+  const writers = {};
+  for (const name of names) {
+    const { run, check } = await makers[name]();
+    await check(run);
+    (WRITERS.includes(name) ? writers : readers)[name] = () => run(keep);
+  }
+  const writing = await measure(writers);
+  rows.length = 0;
+  globalThis.gc?.();
+  return { ...writing, ...(await measure(readers)) };
+}
+
 export async function run(report) {
   const jobs = report.chosen(Object.keys(JOBS)).map((id) => JOBS[id]);
   const workloads = report.chosen(WORKLOADS.map(({ name }) => name));
   for (const workload of WORKLOADS.filter(({ name }) => workloads.includes(name))) {
-    const makers = contendersFor(workload, makeRows(workload).map(parsed));
-    const contenders = {};
-    for (const name of new Set(jobs.flatMap(([, ours, peer]) => [ours, peer]))) {
-      const { run, check } = await makers[name]();
-      await check(run);
-      contenders[name] = () => run(keep);
-    }
-    const times = await measure(contenders);
+    const times = await timesOf(workload, new Set(jobs.flatMap(([, ours, peer]) => [ours, peer])));
     for (const [job, ours, peer, against, must, goal] of jobs) {
       const charted = must !== undefined && against !== FALLBACK;
       report.ratio({

@@ -10,6 +10,8 @@ export type RunWriter = (w: ByteWriter, items: ArrayLike<unknown>) => boolean;
 
 /** From this many integers, copying them to the kernel and back is quicker than encoding them in JS. */
 const KERNEL_FROM_ITEMS = 32;
+/** The most that the kernel converts. Larger integers are left to JS. */
+const KERNEL_BITS = 51;
 const WINDOW_ITEMS = 2048;
 
 /** For a list of plain varints, unless the options rule the kernel out. */
@@ -17,8 +19,8 @@ export function integerRunWriter(item: Plan, settings: Settings): RunWriter | un
   if (settings.engine === "js" || item.op !== "scalar" || !isIntWire(item.wire)) return undefined;
   const { layout, bits, signed } = INT_WIRES[item.wire];
   if (layout === "fixed" || conversionOf(item.type, settings)?.write) return undefined;
-  const highest = Math.min(2 ** (signed ? bits - 1 : bits) - 1, Number.MAX_SAFE_INTEGER);
-  const lowest = signed ? Math.max(-highest - 1, Number.MIN_SAFE_INTEGER) : 0;
+  const highest = 2 ** Math.min(signed ? bits - 1 : bits, KERNEL_BITS) - 1;
+  const lowest = signed ? -highest - 1 : 0;
   const shift = layout === "zigzag" ? 1 : 0;
 
   const writeRun: RunWriter = (w, items) =>
