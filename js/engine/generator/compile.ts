@@ -21,9 +21,17 @@ export function canGenerate(): boolean {
   return allowed;
 }
 
+let compiledCount = 0;
+
 function evaluate(scope: Scope, entry: string): unknown {
   const helpers = `const [${[...scope.references.values()].join(", ")}] = helpers;`;
-  const body = ['"use strict";', helpers, ...scope.declarations, `return ${entry};`].join("\n");
+  // V8 lets equal sources share what it has learnt, and the rows of several codecs would then slow them all.
+  const body = [
+    `"use strict"; // ${compiledCount++}`,
+    helpers,
+    ...scope.declarations,
+    `return ${entry};`,
+  ].join("\n");
   return compile?.(["helpers"], body)([...scope.references.keys()]);
 }
 

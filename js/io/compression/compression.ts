@@ -13,10 +13,11 @@ export interface Compression {
 export type Compressions = Readonly<Record<string, Compression>>;
 
 /**
- * Compresses or decompresses one block. The input may change as soon as the call returns, several calls may
- * be under way at once, and errors are public but have no place. `null` returns its input; the rest never do.
+ * Compresses or decompresses one block. Unless it `isSteady`, the input may change as soon as the call returns.
+ * Several calls may be under way at once, and errors are public but have no place. `null` returns its input;
+ * the rest never do.
  */
-export type Transform = (block: Uint8Array) => Uint8Array | Promise<Uint8Array>;
+export type Transform = (block: Uint8Array, isSteady?: boolean) => Uint8Array | Promise<Uint8Array>;
 
 /** The name that Avro's specification uses. */
 export function standardName(name: string): string {

@@ -36,7 +36,7 @@ const THREADED_FROM_BYTES = 2048;
 export async function inflater(limits: Limits): Promise<Transform> {
   const zlib = await import("node:zlib");
   let ratio = 4;
-  return async (block) => {
+  return async (block, isSteady) => {
     const size = block.length;
     if (size === 0) throw cutShort("deflate");
     const options = outputOptions(size * ratio * 1.125, limits.messageBytes);
@@ -45,7 +45,7 @@ export async function inflater(limits: Limits): Promise<Transform> {
       output =
         size < THREADED_FROM_BYTES
           ? zlib.inflateRawSync(block, options)
-          : await run(zlib.inflateRaw, new Uint8Array(block), options);
+          : await run(zlib.inflateRaw, isSteady ? block : new Uint8Array(block), options);
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
       if (code === "ERR_BUFFER_TOO_LARGE") throw limitError("messageBytes", limits);

@@ -19,6 +19,8 @@ export interface DecompressOptions extends FrameOptions {
 
 /** The most that blocks which nobody has asked for yet may hold, in all. */
 const AHEAD_BYTES = 16 * MiB;
+/** More of them would outlive the young generation, whose memory is the first to be reused. */
+const AHEAD_BLOCKS = 16;
 const MIN_CAP = 256 * 1024;
 const MAX_BATCH_BLOCKS = 4096;
 
@@ -43,6 +45,7 @@ export class ReadAhead {
   private waiting: Frame[] = [];
   private readonly started: Started[] = [];
   private startedBytes = 0;
+  private answersAtOnce = false;
   private interruption: Interruption | undefined;
   private fetching: Promise<void> | undefined;
   /** Nothing is started ahead until the first block has shown its size. */
@@ -105,7 +108,7 @@ export class ReadAhead {
     const stored = frame.bytes.slice();
     const decompress = await this.decompressor(Infinity);
     try {
-      return stored.length === 0 ? stored : await decompress(stored);
+      return stored.length === 0 ? stored : await decompress(stored, true);
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
       const located = relocate(error, { block: frame.index, offset: frame.start });
@@ -127,13 +130,23 @@ export class ReadAhead {
       if (this.waiting.length === 0) this.fetch();
       const frame = this.waiting.at(-1);
       if (!frame || frame.bytes.length > cap || this.startedBytes + cap > AHEAD_BYTES) return;
+      if (started.length >= AHEAD_BLOCKS) return;
       // A decompressor that answers at once runs on this thread, where being ahead gains nothing.
       if (started.length > 0 && !(started[started.length - 1].output instanceof Promise)) return;
       this.waiting.pop();
-      frame.bytes = frame.bytes.slice();
-      started.push({ frame, cap, output: attempt(this.decompressors.get(cap) as Transform, frame.bytes) });
+      started.push({ frame, cap, output: this.start(frame, this.decompressors.get(cap) as Transform) });
       this.startedBytes += cap;
     }
+  }
+
+  /** Leaves the frame with bytes of its own, for a second try, unless the output is there at once. */
+  private start(frame: Frame, decompress: Transform): Started["output"] {
+    const copiesFirst = !this.answersAtOnce;
+    if (copiesFirst) frame.bytes = frame.bytes.slice();
+    const output = attempt(decompress, frame.bytes, copiesFirst);
+    this.answersAtOnce = output instanceof Uint8Array;
+    if (!copiesFirst && !this.answersAtOnce) frame.bytes = frame.bytes.slice();
+    return output;
   }
 
   /** Takes the frames that have arrived or, if there are none, asks for more without waiting. */
@@ -155,9 +168,9 @@ export class ReadAhead {
   }
 }
 
-function attempt(decompress: Transform, bytes: Uint8Array): Started["output"] {
+function attempt(decompress: Transform, bytes: Uint8Array, isSteady: boolean): Started["output"] {
   try {
-    const output = decompress(bytes);
+    const output = decompress(bytes, isSteady);
     return output instanceof Promise ? output.catch(() => undefined) : output;
   } catch {
     return undefined;
