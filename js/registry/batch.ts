@@ -1,3 +1,4 @@
+import { newList } from "../engine/lists.js";
 import { DataError, relocate, usageError, VarlaneError } from "../model/errors.js";
 import { describeValue } from "../model/fault.js";
 import { RegistryError } from "./error.js";
@@ -41,7 +42,7 @@ export class Batch {
     // The caller may refill its array while schemas load.
     this.messages = messages.slice();
     this.readings = new Array(messages.length);
-    this.payloads = new Array(messages.length);
+    this.payloads = newList(messages.length);
     this.frame = new Frame(isKey);
     for (let index = 0; index < messages.length; index++) this.place(index);
   }

@@ -1,4 +1,5 @@
 import { Feed } from "../engine/feed.js";
+import { newList } from "../engine/lists.js";
 import { DataError } from "../model/errors.js";
 import { type Limits, limitError } from "../model/limits.js";
 import type { BadMessage, Batch } from "./batch.js";
@@ -65,7 +66,7 @@ export function decodeRows<T>(batch: Batch, limits: Limits): DecodedRows<T> {
   const all = only && decode(only, batch.payloads);
   if (Array.isArray(all)) return { values: all, errors: [] };
 
-  const values: DecodedRows<T>["values"] = new Array(readings.length).fill(null);
+  const values: DecodedRows<T>["values"] = newList<T | null>(readings.length).fill(null);
   for (const [reading, { indexes, payloads }] of groupsOf(batch)) {
     const rows = all ?? decode(reading, payloads);
     if (Array.isArray(rows)) {

@@ -263,3 +263,19 @@ describe.each(ENGINES)("a wide record on the $name", ({ options }) => {
     expect(Object.getPrototypeOf(read(names))).toBe(Object.prototype);
   });
 });
+
+describe.each(ENGINES)("a converter on the $name", ({ options }) => {
+  it.each([2, 60])("runs for its own field alone, among %i optionals of one type", (count) => {
+    const types = Array.from({ length: count }, (_, index) => [
+      `f${index}`,
+      ["null", index === 1 ? { type: "int", logicalType: "cents" } : "int"],
+    ]);
+    const schema = record("Prices", Object.fromEntries(types));
+    const cents = { decode: (whole) => whole / 100, encode: (price) => price * 100 };
+    const codec = avro.codec(schema, { ...options, logical: { cents } });
+    const row = Object.fromEntries(types.map(([name]) => [name, 3]));
+    const bytes = codec.encodeMany([row]);
+    expect(avro.codec(schema).decode(bytes)).toEqual({ ...row, f1: 300 });
+    expect(codec.decodeMany(bytes)).toEqual([row]);
+  });
+});

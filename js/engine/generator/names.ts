@@ -1,4 +1,5 @@
-import type { Step } from "../../model/logical/conversion.js";
+import { conversionOf, type Step } from "../../model/logical/conversion.js";
+import type { Settings } from "../../model/options.js";
 import type { Type } from "../../model/types.js";
 import { asNullable, type Plan } from "../../plan/plan.js";
 import { pascalCase, type Scope } from "./scope.js";
@@ -29,15 +30,20 @@ export function planName(plan: Plan): string {
   return typeName(plan.type).slice(-60) + suffix;
 }
 
+/** The option `int64` treats all integers of one wire alike, so only the others count. */
+function hasOwnConversion(type: Type, settings: Settings): boolean {
+  return conversionOf(type, { ...settings, int64: "auto" }) !== undefined;
+}
+
 /**
  * What a plan's function is declared under. Optional plain scalars of one kind share theirs: V8 inlines
  * little into a wide record, so that each field should cost one call, to code that is in the cache.
  */
-export function sharedIdentity(plan: Plan): Plan | string {
+export function sharedIdentity(plan: Plan, settings: Settings): Plan | string {
   if (plan.op !== "choice") return plan;
   const nullable = asNullable(plan);
   const item = nullable?.item;
-  if (item?.op !== "scalar" || ("logical" in item.type && item.type.logical)) return plan;
+  if (item?.op !== "scalar" || hasOwnConversion(item.type, settings)) return plan;
   return [plan.selector, plan.mayBeMissing, nullable?.nullCase, item.wire, typeName(item.type)].join();
 }
 

@@ -45,7 +45,7 @@ export class ReadGenerator {
   /** Declares a function `(r) => value`, and returns its name. */
   functionFor(plan: Plan): string {
     const { scope } = this;
-    return scope.declare(sharedIdentity(plan), "read", `read${planName(plan)}`, (name) =>
+    return scope.declare(sharedIdentity(plan, this.settings), "read", `read${planName(plan)}`, (name) =>
       block(`function ${name}(r${scope.typed(": Cursor")})${scope.typed(": unknown")}`, [
         ...this.prologue(),
         ...this.body(plan),
@@ -213,7 +213,7 @@ export class ReadGenerator {
   }
 
   protected field(plan: Plan, fieldCount: number): string {
-    const isShared = fieldCount > MAX_INLINED_FIELDS && sharedIdentity(plan) !== plan;
+    const isShared = fieldCount > MAX_INLINED_FIELDS && sharedIdentity(plan, this.settings) !== plan;
     return isShared ? `${this.functionFor(plan)}(r)` : this.expression(plan);
   }
 

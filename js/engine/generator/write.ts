@@ -49,7 +49,7 @@ export class WriteGenerator {
   functionFor(plan: Plan): string {
     const { scope } = this;
     const parameters = `w${scope.typed(": Output")}, value${scope.typed(": unknown")}`;
-    return scope.declare(sharedIdentity(plan), "write", `write${planName(plan)}`, (name) =>
+    return scope.declare(sharedIdentity(plan, this.settings), "write", `write${planName(plan)}`, (name) =>
       block(`function ${name}(${parameters})${scope.typed(": void")}`, this.body(plan)),
     );
   }
