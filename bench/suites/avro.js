@@ -90,14 +90,20 @@ function contendersFor({ schema, select }, rows) {
   async function avscJson() {
     const bytes = await file("null");
     const run = async (take) => {
-      let text = "";
+      // Writing each line is up to twice as fast as joining lines, since one accent widens a joined string.
+      let chunk = Buffer.alloc(0);
+      let size = 0;
       await avscRead(bytes, type, (row) => {
-        text += `${JSON.stringify(row)}\n`;
-        if (text.length < 65536) return;
-        take(Buffer.from(text));
-        text = "";
+        const line = JSON.stringify(row);
+        if (size + 3 * line.length >= chunk.length) {
+          take(chunk.subarray(0, size));
+          chunk = Buffer.allocUnsafe(128 * 1024);
+          size = 0;
+        }
+        size += chunk.write(line, size);
+        chunk[size++] = 0x0a;
       });
-      take(Buffer.from(text));
+      take(chunk.subarray(0, size));
     };
     return { run, check: isJson };
   }

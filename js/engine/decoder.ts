@@ -14,10 +14,10 @@ import type { Specializer } from "./generator/compile.js";
 import { needsBuilding } from "./interpreter/check.js";
 import { readCompiler } from "./interpreter/read.js";
 import type { Read } from "./interpreter/wire-calls.js";
+import { LineWriter } from "./json/lines.js";
 import { plainJsonWriter } from "./json/write-plain.js";
 import { repaysLoading } from "./kernel/instance.js";
 import { checkJob, columnsJob, jsonJob, rowsJob } from "./kernel/jobs.js";
-import { textBytes } from "./kernel/link.js";
 import { tapePlan } from "./kernel/tape-plan.js";
 import { lazy } from "./lazy.js";
 import { newList } from "./lists.js";
@@ -119,12 +119,8 @@ class Jobs {
         kernel: lazy(() => jsonJob(pipeline.metered.plan, settings)),
         prefersKernel: () => true,
         collect() {
-          const write = writer();
-          let text = "";
-          const push = (value: unknown): void => {
-            text += `${write(value)}\n`;
-          };
-          return { out: { push }, finish: () => (text ? [textBytes(text)] : []) };
+          const out = new LineWriter(writer());
+          return { out, finish: () => out.finish() };
         },
       });
     });

@@ -209,7 +209,7 @@ export class Output extends ByteWriter {
 
   bool(value: unknown): void {
     if (typeof value !== "boolean") throw wrongType("a boolean", value);
-    this.byte(+value);
+    this.byte(value ? 1 : 0);
   }
 
   varintBool(value: unknown): void {
