@@ -4,7 +4,6 @@ import { MiB } from "../model/limits.js";
 import type { Settings } from "../model/options.js";
 import { takesBytes } from "../plan/measure.js";
 import type { Metered } from "../plan/meter.js";
-import { allPlans } from "../plan/rewrite.js";
 import { Cursor } from "./cursor.js";
 import type { Feed } from "./feed.js";
 import type { Specializer } from "./generator/compile.js";
@@ -34,9 +33,6 @@ export function allowanceFor(inputBytes: number, limit: number): number {
   return Math.min(limit, 32 * MiB + 32 * inputBytes);
 }
 
-/** V8 keeps a row with more fields as a hash table, which takes about eight times what the meter counts. */
-const MAX_COMPACT_FIELDS = 256;
-
 /**
  * Runs one metered plan on the engines in turn: the kernel, generated code, then the interpreter. The
  * first two only notice that they cannot go on, so every error comes from the interpreter.
@@ -46,7 +42,6 @@ export class Pipeline {
   readonly interpreted: () => Read;
   readonly checker: () => Read;
   private readonly rootIsEmpty: boolean;
-  private readonly hasBulkyRows: boolean;
   private idleCursor: Cursor | undefined;
 
   constructor(
@@ -59,14 +54,11 @@ export class Pipeline {
     this.interpreted = lazy(() => readCompiler(settings)(plan));
     this.checker = lazy(() => checkCompiler(settings)(plan));
     this.rootIsEmpty = !takesBytes(plan);
-    this.hasBulkyRows = allPlans(plan).some(
-      ({ type }) => type.kind === "record" && type.fields.length > MAX_COMPACT_FIELDS,
-    );
   }
 
   /** As `allowanceFor`, but for engines that fill the JS heap as they go, which may be a small one. */
   jsAllowanceFor(inputBytes: number): number {
-    return Math.min(this.settings.limits.buildBytes, 8 * MiB + (this.hasBulkyRows ? 4 : 32) * inputBytes);
+    return Math.min(this.settings.limits.buildBytes, 8 * MiB + 32 * inputBytes);
   }
 
   /** A user's converter may call back into the same codec, so a cursor is lent to one call at a time. */
@@ -81,8 +73,8 @@ export class Pipeline {
     this.idleCursor = cursor;
   }
 
-  limitsFor(quota: number, allowance: number): RunLimits {
-    return { limits: this.settings.limits, rootCost: this.metered.cost, quota, allowance };
+  limitsFor(quota: number, allowance: number, onOverAllowance?: () => void): RunLimits {
+    return { limits: this.settings.limits, rootCost: this.metered.cost, quota, allowance, onOverAllowance };
   }
 
   /** Advances the feed only if it succeeds. A failure's `where` is the feed at the bad value. */
@@ -120,27 +112,34 @@ export class Pipeline {
       : result;
   }
 
+  /** Finds out whether the batch is within the limits, and only then builds it. */
+  private runMeasured<Result>(task: Task<Result>, feed: Feed, quota: number): Result | Failure {
+    const limits = this.limitsFor(quota, this.settings.limits.buildBytes);
+    const counting = { ...task, collect: countOnly } as Task<unknown>;
+    let measured = this.runJs(counting, this.checker(), feed.copy(), limits);
+    // All before a bad value is within the limits, and only reading it gives the whole path.
+    if (measured instanceof Failure && !measured.isOverLimit)
+      measured = this.runJs(counting, this.interpreted(), feed.copy(), limits);
+    if (measured instanceof Failure) return measured;
+    return this.runKernel(task, feed, limits, feed.bytesLeft()) ?? this.runJsEngines(task, feed, limits);
+  }
+
   /** Reads values until the feed is done or they have cost `quota`. */
   run<Result>(task: Task<Result>, feed: Feed, quota: number): Result {
     const bytes = feed.bytesLeft();
     const limit = this.settings.limits.buildBytes;
-    const fromKernel = this.runKernel(task, feed, this.limitsFor(quota, allowanceFor(bytes, limit)), bytes);
+    let fansOut = false;
+    const kernelLimits = this.limitsFor(quota, allowanceFor(bytes, limit), () => {
+      fansOut = true;
+    });
+    const fromKernel = this.runKernel(task, feed, kernelLimits, bytes);
     if (fromKernel !== undefined) return fromKernel;
     const allowance = this.jsAllowanceFor(bytes);
-    let result = this.runJsEngines(task, feed, this.limitsFor(quota, allowance));
-    if (result instanceof Failure && result.isOverAllowance && allowance < limit) {
-      const limits = this.limitsFor(quota, limit);
-      const measured = this.runJs(
-        { ...task, collect: countOnly } as Task<unknown>,
-        this.checker(),
-        feed.copy(),
-        limits,
-      );
-      result =
-        measured instanceof Failure
-          ? measured
-          : (this.runKernel(task, feed, limits, bytes) ?? this.runJsEngines(task, feed, limits));
-    }
+    const mayFit = allowance < limit;
+    let result =
+      fansOut && mayFit ? undefined : this.runJsEngines(task, feed, this.limitsFor(quota, allowance));
+    if (result === undefined || (mayFit && result instanceof Failure && result.isOverAllowance))
+      result = this.runMeasured(task, feed, quota);
     if (result instanceof Failure)
       throw publicError(result.error, DecodeError, { index: result.where.index });
     return result;
@@ -156,6 +155,10 @@ export class Failure {
     readonly error: unknown,
     readonly where: Feed,
   ) {}
+
+  get isOverLimit(): boolean {
+    return this.error instanceof Fault && this.error.limit !== undefined;
+  }
 
   get isOverAllowance(): boolean {
     return this.error instanceof Fault && this.error.limit === "buildBytes";

@@ -20,6 +20,9 @@ const SLOT_COST = 8;
 const STRING_COST = 24;
 const OBJECT_COST = 32;
 const TYPED_ARRAY_COST = 96;
+/** V8 keeps a row with more fields as a hash table. */
+const MAX_COMPACT_FIELDS = 1000;
+const TABLE_ENTRY_COST = 80;
 /** More than any limit, and still exact in the kernel's arithmetic. */
 const MAX_COST = 2 ** 53;
 
@@ -48,7 +51,9 @@ function costModel(target: Target): (plan: Plan) => number {
     return type.kind === "fixed" ? type.size : SLOT_COST;
   });
   const recordCost = ({ fields }: RecordType): number =>
-    OBJECT_COST + (target === "json" ? sumOf(fields, ({ name }) => name.length) : 0);
+    OBJECT_COST +
+    (target === "json" ? sumOf(fields, ({ name }) => name.length) : 0) +
+    (target === "rows" && fields.length > MAX_COMPACT_FIELDS ? fields.length * TABLE_ENTRY_COST : 0);
   const choiceCost = (type: Type, cases: Plan[]): number =>
     Math.max(SLOT_COST, padding(type), maxOf(cases.filter(isLeaf), cost));
   const fieldCost = (field: TaggedField): number => {

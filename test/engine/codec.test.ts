@@ -279,3 +279,23 @@ describe.each(ENGINES)("a converter on the $name", ({ options }) => {
     expect(codec.decodeMany(bytes)).toEqual([row]);
   });
 });
+
+describe.each(ENGINES)("rows that build far more than their bytes, on the $name", ({ options }) => {
+  const nulls = (count) =>
+    Object.fromEntries(Array.from({ length: count }, (_, index) => [`f${index}`, "null"]));
+
+  it("still give the whole path of a bad value", () => {
+    const codec = avro.codec(record("R", { ...nulls(900), m: { type: "map", values: "boolean" } }), options);
+    const bytes = codec.encodeMany(Array(2000).fill({ m: { key: true } }));
+    bytes[bytes.length - 2] = 7;
+    expect(() => codec.decodeMany(bytes)).toThrow(expect.objectContaining({ path: 'm["key"]', index: 1999 }));
+  });
+
+  it("count as hash tables once they have over a thousand fields", () => {
+    const limited = { ...options, limits: { buildBytes: 2 ** 20 } };
+    const read = (count) =>
+      avro.codec(record("R", { ...nulls(count), b: "boolean" }), limited).decodeMany(new Uint8Array(50));
+    expect(read(900)).toHaveLength(50);
+    expect(() => read(1100)).toThrow("limits.buildBytes");
+  });
+});

@@ -15,7 +15,10 @@ export function objectKeys(value: unknown): string[] {
 
 /** Checks a row, and returns a constructor that marks others like it. */
 export function recordClass(value: unknown): unknown {
-  const made: unknown = asRecord(value).constructor;
+  const row = asRecord(value);
+  // Other instances of such a class may be of another kind.
+  if (Symbol.toStringTag in row || Symbol.iterator in row) return Object;
+  const made: unknown = row.constructor;
   return typeof made === "function" && made.prototype === Object.getPrototypeOf(value) ? made : Object;
 }
 

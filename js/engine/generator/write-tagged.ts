@@ -33,7 +33,9 @@ function fieldBody(generator: WriteGenerator, plan: TaggedPlan, field: TaggedFie
         ...block("if (items.length > 0)", [
           `w.varint(${tagOf(field.number, TagKind.Sized)});`,
           "const bodyStart = w.enter();",
-          ...generator.orRun(field.item, [`${eachItem} ${generator.statement(field.item, "items[i]")}`]),
+          ...generator.orRun(field.item, "items.length", [
+            `${eachItem} ${generator.statement(field.item, "items[i]")}`,
+          ]),
           "w.leave(bodyStart);",
         ]),
       ];

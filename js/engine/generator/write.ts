@@ -89,7 +89,7 @@ export class WriteGenerator {
           ...this.inline(plan.item, "item"),
         ]);
         const start = [`const items = ${scope.refer(asList)}(value);`, "const count = items.length;"];
-        return [...start, ...counted(plan.framing, "count", this.orRun(plan.item, loop))];
+        return [...start, ...counted(plan.framing, "count", this.orRun(plan.item, "count", loop))];
       }
       case "map": {
         const { start, count, loop } = this.mapSource(plan.type, "value", plan.unique);
@@ -112,9 +112,9 @@ export class WriteGenerator {
   }
 
   /** Tries the kernel on `items` before `loop`. Generated files cannot reach it. */
-  orRun(item: Plan, loop: string[]): string[] {
+  orRun(item: Plan, count: string, loop: string[]): string[] {
     const writeRun = !this.scope.isFile && integerRunWriter(item, this.settings);
-    return writeRun ? block(`if (!${this.scope.refer(writeRun)}(w, items))`, loop) : loop;
+    return writeRun ? block(`if (!${this.scope.refer(writeRun)}(w, items, ${count}))`, loop) : loop;
   }
 
   private enumTable(plan: EnumPlan): string {

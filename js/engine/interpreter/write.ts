@@ -82,7 +82,7 @@ export function writeCompiler(settings: Settings): (plan: Plan) => Write {
       const items = asList(value);
       const count = items.length;
       w.varint(blocked ? count * 2 : count);
-      let index = writeRun?.(w, items) ? count : 0;
+      let index = writeRun?.(w, items, count) ? count : 0;
       try {
         for (; index < count; index++) write(w, items[index]);
       } catch (error) {

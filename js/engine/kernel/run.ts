@@ -17,6 +17,8 @@ export interface RunLimits {
   quota: number;
   /** Refuse to spend more than this. */
   allowance: number;
+  /** Called when the kernel refuses for that reason. */
+  onOverAllowance?(): void;
 }
 
 /** Where a buffer's contents start and end. */
@@ -98,7 +100,7 @@ function runWindows(
   kernel: Kernel,
   program: Program,
   feed: Feed,
-  { limits, rootCost, quota, allowance }: RunLimits,
+  { limits, rootCost, quota, allowance, onOverAllowance }: RunLimits,
   drain?: (values: number) => boolean,
 ): Status {
   const { exports } = kernel;
@@ -131,7 +133,10 @@ function runWindows(
     kernel.refresh();
     ({ registers } = kernel);
     if (status === Status.Overrun) return input.isCut ? status : Status.Refused;
-    if (status === Status.Refused) return status;
+    if (status === Status.Refused) {
+      if (registers[Register.Spent] > allowance) onOverAllowance?.();
+      return status;
+    }
 
     const values = registers[Register.Values];
     const finishedParts = status === Status.Done ? input.count : registers[Register.Segment];

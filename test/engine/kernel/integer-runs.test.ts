@@ -59,3 +59,8 @@ describe.each(LISTS)("a long list of %s", (_, make) => {
     expect(kernelCounts.finished).toBe(finished + 1);
   });
 });
+
+it.each(ENGINES)("says where a long list passes the limit on the $name", ({ options }) => {
+  const codec = avroList("long")({ ...options, limits: { messageBytes: 1000 } });
+  expect(() => codec.encode({ items: Array(100_000).fill(1e6) })).toThrow(/^items\[\d+\]: .*messageBytes/);
+});
