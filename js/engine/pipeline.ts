@@ -101,13 +101,17 @@ export class Pipeline {
     return this.rootIsEmpty && feed.counts !== "one" ? undefined : task.kernel()(feed, limits);
   }
 
+  /** Whether a run was stopped by an allowance that is below the limit. */
+  private needsMeasuring(result: unknown, allowance: number): boolean {
+    return result instanceof Failure && result.isOverAllowance && allowance < this.settings.limits.buildBytes;
+  }
+
   private runJsEngines<Result>(task: Task<Result>, feed: Feed, limits: RunLimits): Result | Failure {
     const generated = this.generated();
     const result = generated && this.runJs(task, generated, feed, limits);
-    // Measuring comes next, and gives the error if there is one.
-    const mayFit = limits.allowance < this.settings.limits.buildBytes;
-    if (result instanceof Failure && result.isOverAllowance && mayFit) return result;
-    return result === undefined || result instanceof Failure
+    // Where measuring comes next, it gives the error if there is one.
+    return result === undefined ||
+      (result instanceof Failure && !this.needsMeasuring(result, limits.allowance))
       ? this.runJs(task, this.interpreted(), feed, limits)
       : result;
   }
@@ -135,10 +139,11 @@ export class Pipeline {
     const fromKernel = this.runKernel(task, feed, kernelLimits, bytes);
     if (fromKernel !== undefined) return fromKernel;
     const allowance = this.jsAllowanceFor(bytes);
-    const mayFit = allowance < limit;
     let result =
-      fansOut && mayFit ? undefined : this.runJsEngines(task, feed, this.limitsFor(quota, allowance));
-    if (result === undefined || (mayFit && result instanceof Failure && result.isOverAllowance))
+      fansOut && allowance < limit
+        ? undefined
+        : this.runJsEngines(task, feed, this.limitsFor(quota, allowance));
+    if (result === undefined || this.needsMeasuring(result, allowance))
       result = this.runMeasured(task, feed, quota);
     if (result instanceof Failure)
       throw publicError(result.error, DecodeError, { index: result.where.index });

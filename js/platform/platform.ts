@@ -6,7 +6,7 @@ export interface Platform {
   /** Protects a buffer that several results share from being transferred away. `false` if it cannot. */
   pin?(buffer: ArrayBufferLike): boolean;
   /** Memory of its own that may hold anything, so the caller must write every byte. */
-  allocateDirty?(size: number): ArrayBuffer;
+  allocateDirty(size: number): ArrayBuffer;
   readonly text: TextCalls;
 }
 

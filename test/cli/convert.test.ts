@@ -1,21 +1,15 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { afterAll, describe, expect, it, vi } from "vitest";
-
-const CLI = resolve("dist/node/cli.js");
-const root = mkdtempSync(join(tmpdir(), "varlane-convert-cli-"));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it, vi } from "vitest";
+import { CLI, cliWith } from "../support/cli.js";
 
 const ROWS = '{"id":9007199254740993,"name":"Zoë"}\n{"id":2,"name":null}\n';
 
-/** A folder with these files, and a way to run the command in it. */
+/** A folder with these files, and a way to run the command in it that keeps binary output. */
 function workspace(files = {}) {
-  const cwd = mkdtempSync(join(root, "case-"));
-  for (const [name, text] of Object.entries({ "rows.ndjson": ROWS, ...files }))
-    writeFileSync(join(cwd, name), text);
+  const { cwd } = cliWith({ "rows.ndjson": ROWS, ...files });
   const varlane = (line, input) => {
     const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...line.split(" ")], { cwd, input });
     return { status, bytes: stdout, stdout: String(stdout), stderr: String(stderr) };

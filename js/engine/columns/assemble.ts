@@ -49,7 +49,7 @@ export function assembleColumns(layout: ColumnLayout, length: number, source: Fi
     sizes.push(finishes[id] === Finish.Bits ? (appended + 7) >>> 3 : appended);
     total += Math.ceil((sizes[id] + (finishes[id] === Finish.Sums ? 4 : 0)) / 8) * 8;
   }
-  const memory = platform.allocateDirty?.(total) ?? new ArrayBuffer(total);
+  const memory = platform.allocateDirty(total);
   const all = new Uint8Array(memory);
   for (let id = 0; id < finishes.length; id++) {
     let at = starts[id];

@@ -72,7 +72,7 @@ export class Kernel {
 
   /** A copy of some of the memory, on an `ArrayBuffer` of its own. */
   copyOut(start: number, end: number): Uint8Array {
-    const copy = new Uint8Array(platform.allocateDirty?.(end - start) ?? new ArrayBuffer(end - start));
+    const copy = new Uint8Array(platform.allocateDirty(end - start));
     copy.set(this.bytes.subarray(start, end));
     return copy;
   }

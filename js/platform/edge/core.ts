@@ -3,4 +3,9 @@ import type { Platform } from "../platform.js";
 import { webText } from "../web/text.js";
 
 /** Edge workers, which compile neither JS nor WASM while they run. */
-export const platform: Platform = { name: "edge", kernelModule: () => kernel, text: webText };
+export const platform: Platform = {
+  name: "edge",
+  kernelModule: () => kernel,
+  allocateDirty: (size) => new ArrayBuffer(size),
+  text: webText,
+};

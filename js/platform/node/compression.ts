@@ -93,7 +93,7 @@ export async function zstdLibrary(allowsWasm: boolean): Promise<ZstdLibrary | un
     };
   }
   if (!allowsWasm || typeof WebAssembly === "undefined") return undefined;
-  // A bundler may have left the package's .wasm file behind. Reading then falls back to JS.
+  // A bundler may have left the package's .wasm file behind. Our own JS then takes over.
   packagedZstd ??= loadPackagedZstd().catch(() => undefined);
   return packagedZstd;
 }

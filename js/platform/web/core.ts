@@ -6,5 +6,6 @@ import { webText } from "./text.js";
 export const platform: Platform = {
   name: "web",
   kernelModule: embeddedKernel,
+  allocateDirty: (size) => new ArrayBuffer(size),
   text: webText,
 };

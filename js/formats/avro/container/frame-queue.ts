@@ -73,7 +73,7 @@ export class FrameQueue {
 function frame(bytes: Uint8Array, count: number, marker: Uint8Array): Uint8Array {
   const head = [...zigzagBytes(count), ...zigzagBytes(bytes.length)];
   const size = head.length + bytes.length + marker.length;
-  const framed = new Uint8Array(platform.allocateDirty?.(size) ?? new ArrayBuffer(size));
+  const framed = new Uint8Array(platform.allocateDirty(size));
   framed.set(head);
   framed.set(bytes, head.length);
   framed.set(marker, head.length + bytes.length);
