@@ -65,7 +65,7 @@ function reportStart(report, path, codec) {
     name: `Import and first record in a new process, compression \`${codec}\` (the bound is avsc's time)`,
     value: median(times.varlane),
     unit: "ms",
-    atMost: Math.round(median(times.avsc)),
+    atMost: Number(median(times.avsc).toFixed(1)),
   });
 }
 

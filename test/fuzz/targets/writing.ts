@@ -3,8 +3,6 @@ import { attempt, onEngines, requireSame } from "../compare.js";
 import { shapeOptions } from "../inputs/options.js";
 import { arfSubject, avroSubject, protobufSubject } from "../inputs/subjects.js";
 
-/** Writing is JS only. */
-const WRITERS = ENGINES.slice(0, 2);
 const STRANGERS = [
   ...[
     undefined,
@@ -83,7 +81,7 @@ function changed(random, node, other) {
   return Array.isArray(node) ? entries.map(([, part]) => part) : Object.fromEntries(entries);
 }
 
-/** JS values that nearly fit. Both writers take or refuse them alike, and what they write can be read. */
+/** JS values that nearly fit. All engines take or refuse them alike, and what they write can be read. */
 export const writingTarget = {
   name: "writing",
   share: 40,
@@ -91,7 +89,7 @@ export const writingTarget = {
   setUp(random) {
     const subject = random.pick([arfSubject, avroSubject, protobufSubject])(random);
     const options = { ...shapeOptions(random), extraKeys: random.pick(["ignore", "error"]) };
-    const codecs = WRITERS.map((engine) => subject.codecFor({ ...options, ...engine.options }));
+    const codecs = ENGINES.map((engine) => subject.codecFor({ ...options, ...engine.options }));
     const reader = subject.codecFor({ logical: false, engine: "js" });
     const rows = subject.messages.map((bytes) => attempt(() => codecs[0].decode(bytes)).value);
     const parts = rows.flatMap(partsOf);
@@ -99,7 +97,7 @@ export const writingTarget = {
       about: { options, schema: subject.about },
       make: (each) => changed(each, each.pick(rows), each.pick(each.chance(0.7) ? STRANGERS : parts)),
       check(value) {
-        const { value: bytes } = onEngines("encode", (engine) => codecs[engine].encode(value), WRITERS);
+        const { value: bytes } = onEngines("encode", (engine) => codecs[engine].encode(value));
         if (bytes)
           requireSame(
             attempt(() => reader.validate(bytes)).error,

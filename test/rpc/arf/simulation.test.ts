@@ -220,7 +220,7 @@ async function simulate(seed, outcomes) {
 afterEach(() => vi.useRealTimers());
 
 describe("the protocol core", () => {
-  const runs = Number(process.env.VARLANE_RPC_SEEDS ?? 30);
+  const runs = Number(process.env.VARLANE_RPC_SEEDS ?? 60);
 
   it("ends each of many interleaved calls exactly once, and keeps nothing", async () => {
     vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "Date"] });
